@@ -1,0 +1,1 @@
+"""PPE and EEPAS medium-term earthquake forecasts."""
