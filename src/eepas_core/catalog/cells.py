@@ -19,7 +19,7 @@ def as_text(cells: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def matches(text: pa.ChunkedArray, pattern: str) -> np.ndarray:
-    return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
+    return pc.match_substring_regex(text, pattern).fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def is_blank(cells: pa.ChunkedArray) -> np.ndarray:

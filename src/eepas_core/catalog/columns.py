@@ -70,6 +70,8 @@ def match_columns(
 ) -> tuple[dict[str, int], list[str]]:
     """Return the index of each field's column, and warnings. What the user chose comes first."""
     found = {field: _find(headers, field, column) for field, column in chosen.items()}
+    if len(set(found.values())) < len(found):
+        raise InputError(f"{setting('columns')} gives the same column for two fields.")
     candidates = _candidates(headers, taken=set(found.values()))
     if "time" not in found and found.keys() & {"year", "hour"}:
         candidates.pop("time", None)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from eepas_core.catalog.cells import map_distinct
+from eepas_core.catalog.cells import as_numbers, map_distinct
 from eepas_core.catalog.options import setting
 from eepas_core.errors import InputError
 
@@ -20,6 +20,7 @@ _MONTH_NUMBERS = {
 _GAP = r"[-/., ]+"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}){_GAP}(\w+){_GAP}(\d\d?)|(\d{{4}})(\d\d)(\d\d)", re.ASCII)
 _YEAR_LAST = re.compile(rf"(\d\d?|[a-z]+){_GAP}(\d\d?|[a-z]+){_GAP}(\d{{4}})", re.ASCII)
+GROUPED_YEAR = "^([12])[,.' \u202f]([0-9]{3})$"
 SHORT_YEAR = rf"^\w\w?\w?{_GAP}\w\w?\w?{_GAP}\d\d?($|[^\d])"
 
 
@@ -36,6 +37,14 @@ def dates_from_parts(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np
     dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     dates[~valid | (dates.astype("datetime64[M]") != months)] = np.datetime64("NaT", "D")
     return dates
+
+
+def as_years(cells: pa.ChunkedArray) -> np.ndarray:
+    """Years as numbers, also where a spreadsheet has made 1990 into 1,990 or 1.990."""
+    years = as_numbers(cells)
+    if (years >= 3).all() or not pa.types.is_string(cells.type):
+        return years
+    return as_numbers(pc.replace_substring_regex(cells, GROUPED_YEAR, r"\1\2"))
 
 
 def whole_years(year: np.ndarray, month: np.ndarray) -> np.ndarray:

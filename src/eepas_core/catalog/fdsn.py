@@ -157,7 +157,8 @@ class _Download:
         elif lines and lines[0][0] != "#" and lines[0].count("|") < _STANDARD_WIDTH - 1:
             raise transfer.TransferError("its reply is not FDSN text")
         lines = [line for line in lines if line[0] != "#"]
-        if lines and not text.endswith("\n") and lines[-1].count("|") < _STANDARD_WIDTH - 1:
+        bars = self.header.count("|") if self.header else _STANDARD_WIDTH - 1
+        if lines and not text.endswith("\n") and lines[-1].count("|") < bars:
             raise transfer.CutShortError("the reply was cut short")
         if broken := next((line for line in lines if line.count("|") < 4), None):
             raise transfer.TransferError(f"its reply has a line that is no event: {broken[:80]!r}")

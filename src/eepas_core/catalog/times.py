@@ -7,15 +7,16 @@ import pyarrow.compute as pc
 
 from eepas_core.catalog.cells import as_numbers, as_text, is_blank, matches
 from eepas_core.catalog.columns import simplify
-from eepas_core.catalog.dates import SHORT_YEAR, dates_from_parts, whole_years
+from eepas_core.catalog.dates import SHORT_YEAR, as_years, dates_from_parts, whole_years
 from eepas_core.catalog.options import TIME_PARTS, Options, parse_zone, setting
 from eepas_core.catalog.table import Table
 from eepas_core.catalog.timestamps import NO_TIME, parse_timestamps, time_of_day
 from eepas_core.errors import InputError
 
+# Databases write the years 0, 1 and 9999 for "unknown".
+_EARLIEST, _LATEST = np.datetime64("0002-01-01"), np.datetime64("9999-01-01")
 _CLOCK_ONLY = r"^(\d\d?:|\d{1,6}(\.\d*)?$)"
 _PACKED_DATE = r"^[12]\d{3}(0[1-9]|1[0-2])[0-3]\d(\d\d|\d{4}|\d{6}(\.\d*)?)?$"
-_SHORT_YEAR_REASON = "needs a four-digit year"
 
 
 def read_times(table: Table, options: Options) -> np.ndarray:
@@ -26,6 +27,7 @@ def read_times(table: Table, options: Options) -> np.ndarray:
         times, in_utc = _from_one_column(table, "time", options)
     else:
         times, in_utc = _from_several_columns(table, options)
+    times[(times < _EARLIEST) | (times >= _LATEST)] = NO_TIME
     table.reject(np.isnat(times), "the date or the time of day is missing or does not exist")
 
     names = simplify(" ".join(table.headers.get(name, "") for name in ("time", "date")))
@@ -90,13 +92,19 @@ def _from_text(
 ) -> tuple[np.ndarray, np.ndarray]:
     times, in_utc = parse_timestamps(text, options.date_order)
     if np.isnat(times).any():
-        table.reject(np.isnat(times) & matches(text, SHORT_YEAR), _SHORT_YEAR_REASON, name)
+        table.reject(np.isnat(times) & matches(text, SHORT_YEAR), "needs a four-digit year", name)
     return times, in_utc
 
 
+def _read_years(table: Table) -> np.ndarray:
+    years = as_years(table.cells["year"])
+    table.reject(years < 100, "must be written with four digits", "year")
+    return np.where(np.isfinite(years), years, np.nan)
+
+
 def _from_calendar_columns(table: Table) -> np.ndarray:
-    year, month, day = (as_numbers(table.cells[name]) for name in TIME_PARTS[:3])
-    table.reject(year < 100, "must be written with four digits", "year")
+    year = _read_years(table)
+    month, day = as_numbers(table.cells["month"]), as_numbers(table.cells["day"])
     return dates_from_parts(whole_years(year, month), month, day).astype("datetime64[us]")
 
 
@@ -117,11 +125,10 @@ def _from_clock_columns(table: Table) -> np.ndarray:
 
 
 def _from_decimal_years(table: Table) -> np.ndarray:
-    year = as_numbers(table.cells["year"])
+    year = _read_years(table)
     whole, ones = np.floor(year), np.ones(len(table))
     if not (year > whole).any():
         raise InputError(f"no columns for month and day. Name them with {setting('columns')}.")
-    table.reject(year < 100, "must be written with four digits", "year")
     start, end = (dates_from_parts(whole + step, ones, ones) for step in (0, 1))
     return start + (end - start).astype("timedelta64[us]") * np.nan_to_num(year - whole)
 

@@ -41,7 +41,7 @@ def _as_utf8(data: bytes) -> bytes:
     if not data.isascii() or b"\0" in data:
         data = decode(data).replace("\ufeff", "").replace("\u00a0", " ").encode()
     head = data[:4096]
-    if 20 * len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) or b"ustar\0" in head:
+    if 50 * len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) or b"ustar\0" in head:
         raise NotACatalogError(
             "this is not text, Parquet, gzip or zip. Unpack it or save it as CSV."
         )

@@ -1,9 +1,11 @@
 """Delimited text: CSV in all its dialects, FDSN text, HORUS and ZMAP."""
 
+import re
+
 import numpy as np
 
 from eepas_core.catalog.columns import count_known, match_columns, simplify
-from eepas_core.catalog.formats.layout import Layout, find_layout, header_cells, without_empty_end
+from eepas_core.catalog.formats.layout import Layout, find_layout, header_cells, is_comment
 from eepas_core.catalog.formats.rows import split_rows
 from eepas_core.catalog.formats.zmap import ZMAP_FIELDS, looks_like_zmap
 from eepas_core.catalog.options import Options, setting
@@ -25,7 +27,8 @@ def read_delimited(data: bytes, options: Options) -> Table:
         cells = header_cells(line, layout.separator)
         if len(cells) < 4 or count_known(cells, chosen) < max(4, len(indices) - 1):
             return False
-        if _signature(cells) != _signature(layout.headers or []) and line.lstrip()[0] not in "%/":
+        prose = is_comment(line) and len(cells) != len(headers)
+        if not prose and _signature(cells) != _signature(layout.headers or []):
             raise InputError(
                 f"line {layout.first_line + number + 1} is a header that differs from the first. "
                 "Give the tables as separate files."
@@ -43,12 +46,13 @@ def read_delimited(data: bytes, options: Options) -> Table:
         always_utc=format in ("fdsn", "horus"),
         warnings=warnings,
     )
-    filled = max((len(without_empty_end(cells)) for cells in layout.sample), default=0)
     widths = np.where(rows.widths < 0, layout.width, rows.widths)
-    if filled <= len(headers):
+    if layout.filled <= len(headers):  # the other cells are empty
         widths[widths == layout.width] = min(layout.width, len(headers))
     last_value = max(index for field, index in indices.items() if field not in ("type", "id"))
-    _check_widths(table, widths, len(headers), last_value)
+    # Between spaces an empty cell leaves no trace, so there is no telling which one is missing.
+    fewest = len(headers) if layout.separator == " " else last_value + 2
+    _check_widths(table, widths, len(headers), fewest)
     return table
 
 
@@ -56,12 +60,12 @@ def _identify(layout: Layout, options: Options) -> tuple[str, list[str], dict[st
     """Return the format, a header for every column, and the columns that are already settled."""
     chosen = dict(options.columns)
     known = count_known(layout.headers or [], chosen)
-    width = max((len(without_empty_end(cells)) for cells in layout.sample), default=0)
+    width = layout.filled
     numbered = [f"column {number}" for number in range(1, width + 1)]
     complete = chosen.keys() >= {"longitude", "latitude", "magnitude"}
 
     if options.format == "zmap" or (
-        options.format is None and known < 3 and not complete and looks_like_zmap(layout.sample)
+        options.format is None and known < 3 and not complete and looks_like_zmap(layout)
     ):
         if width < 9:
             raise InputError(f"ZMAP has 9 columns or more, not {width}. Check {setting('format')}.")
@@ -78,7 +82,20 @@ def _identify(layout: Layout, options: Options) -> tuple[str, list[str], dict[st
     names = [simplify(header) for header in layout.headers]
     if layout.separator == "|" and names[:2] == ["eventid", "time"]:
         return "fdsn", layout.headers, chosen
-    return "horus" if {"sigmw", "geoita"} <= set(names) else "csv", layout.headers, chosen
+    if {"sigmw", "geoita"} <= set(names):
+        return "horus", layout.headers, chosen
+    if layout.separator == " " and width == len(names) + 1:
+        return "csv", _with_date_column(layout.headers, layout.sample[0]), chosen
+    return "csv", layout.headers, chosen
+
+
+def _with_date_column(headers: list[str], row: list[str]) -> list[str]:
+    """Between spaces, "2016-08-24 01:36:32" is two cells under one header."""
+    for index, header in enumerate(headers):
+        if re.search("time|date", header, re.IGNORECASE) and re.match(r"\d+:", row[index + 1]):
+            clock = header if "time" in header.lower() else "time"
+            return [*headers[:index], "date", clock, *headers[index + 1 :]]
+    return headers
 
 
 def _signature(headers: list[str]) -> list[str]:
@@ -86,14 +103,14 @@ def _signature(headers: list[str]) -> list[str]:
     return [simplify(header.partition(" (")[0]) for header in headers]
 
 
-def _check_widths(table: Table, widths: np.ndarray, expected: int, last_value: int) -> None:
+def _check_widths(table: Table, widths: np.ndarray, expected: int, fewest: int) -> None:
     """A cell too many or too few may have moved the values into the wrong columns."""
     table.reject(
         widths > expected,
         f"more than the {expected} cells expected; put quotes around cells that hold the separator",
     )
     short = widths < expected
-    table.reject(short & (widths <= last_value + 1), f"fewer than the {expected} cells expected")
+    table.reject(short & (widths < fewest), f"fewer than the {expected} cells expected")
     if padded := np.flatnonzero(short & ~table.unusable).tolist():
         table.warnings.append(
             f"Rows that end early, with their last columns taken as empty: {len(padded):,} "

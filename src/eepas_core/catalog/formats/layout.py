@@ -29,6 +29,10 @@ class Layout:
     width: int  # how many cells most rows have, empty ones at the end included
     sample: list[list[str]]  # rows of that width
 
+    @property
+    def filled(self) -> int:
+        return _filled_width(self.sample)
+
 
 def split(line: str, separator: str) -> list[str]:
     line = line[:_MAX_LINE]
@@ -72,7 +76,7 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str | int]) -> Layout
     width = Counter(map(len, rows.values())).most_common(1)[0][0]
     regular = {number: cells for number, cells in rows.items() if len(cells) == width}
     sample = list(regular.values())
-    filled = max(len(without_empty_end(cells)) for cells in sample)
+    filled = _filled_width(sample)
 
     candidates = []
     for number, line in enumerate(lines[: min(regular)]):
@@ -94,6 +98,11 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str | int]) -> Layout
                 if _UNIT.fullmatch(unit) and re.search("dep", headers[index], re.IGNORECASE):
                     headers[index] += f" ({unit})"
     return Layout(separator, headers, number + 1, width, sample)
+
+
+def _filled_width(rows: list[list[str]]) -> int:
+    """How many columns there are up to the last that holds anything."""
+    return max((len(without_empty_end(cells)) for cells in rows), default=0)
 
 
 def _find_rows(lines: Sequence[str]) -> tuple[str, dict[int, list[str]]]:

@@ -22,7 +22,7 @@ def read_quakeml(data: bytes) -> Table:
     # The text is UTF-8 by now, whatever its declaration says.
     parser = XMLParser(encoding="utf-8")
     try:
-        for _, element in iterparse(io.BytesIO(data.lstrip()), parser=parser):
+        for _, element in iterparse(io.BytesIO(data.lstrip()), ["end"], parser):
             if element.tag.rpartition("}")[2] == "event":
                 origin, sure_origin = _preferred(element, "origin")
                 magnitude, sure_magnitude = _preferred(element, "magnitude")

@@ -1,26 +1,27 @@
 """ZMAP: numbers with no header, in an order that is fixed."""
 
-from collections.abc import Sequence
+import re
 
-from eepas_core.catalog.formats.layout import without_empty_end
+from eepas_core.catalog.dates import GROUPED_YEAR
+from eepas_core.catalog.formats.layout import Layout
 
 ZMAP_FIELDS = (
     *("longitude", "latitude", "year", "month", "day"),
     *("magnitude", "depth", "hour", "minute", "second"),
 )
-# The three last of 13 columns are errors. With 11 or 12, the tenth need not be the second.
+# The last three of 13 columns are errors. With 11 or 12, the tenth need not be the second.
 _WIDTHS = (9, 10, 13)
 
 
-def looks_like_zmap(rows: Sequence[list[str]]) -> bool:
-    return 2 * sum(map(_is_zmap_row, rows)) > len(rows)
+def looks_like_zmap(layout: Layout) -> bool:
+    plausible = sum(map(_has_zmap_date, layout.sample)) if layout.filled in _WIDTHS else 0
+    return 2 * plausible > len(layout.sample)
 
 
-def _is_zmap_row(cells: list[str]) -> bool:
-    if len(without_empty_end(cells)) not in _WIDTHS:
-        return False
+def _has_zmap_date(cells: list[str]) -> bool:
+    date = [re.sub(GROUPED_YEAR, r"\1\2", cells[2]), *cells[3:5]]
     try:
-        year, month, day = (float(cell.replace(",", ".")) for cell in cells[2:5])
+        year, month, day = (float(cell.replace(",", ".")) for cell in date)
     except ValueError:
         return False
     # Under 100, the third column could be anything: the day of a row that starts with its date.

@@ -1,0 +1,113 @@
+import random
+from datetime import datetime, timedelta
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+from eepas_core.catalog import read_catalog
+from eepas_core.catalog.fdsn import download_events
+from eepas_core.errors import InputError
+
+START = datetime(2000, 1, 1)
+END = START + timedelta(seconds=1024)
+BOX = {"west": 170, "east": -170, "south": -50, "north": -30, "min_magnitude": 3}
+HEADER = (
+    "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|"
+    "MagType|Magnitude|MagAuthor|EventLocationName\n"
+)
+
+
+def make_events(seed):
+    """Events on whole and half seconds, so that many lie on the seams between requests."""
+    rng = random.Random(seed)
+    offsets = [*range(64, 1024, 64), *(rng.randrange(1, 2048) / 2 for _ in range(200))]
+    return [
+        (START + timedelta(seconds=offset), rng.choice([175, 180, -175, 0]), 2.9 + n / 100)
+        for n, offset in enumerate(offsets)
+    ]
+
+
+def service(events, over_limit="newest", closed=True, asked=None, limit=25):
+    def answer(path):
+        query = dict(parse_qsl(urlsplit(path).query))
+        if asked is not None:
+            asked.append((urlsplit(path).path, query))
+        start, end = (datetime.fromisoformat(query[key]) for key in ("starttime", "endtime"))
+        west, east = float(query["minlongitude"]), float(query["maxlongitude"])
+        found = [
+            f'e{n}|{time.isoformat()}|-40|{lon}|10|||||ML|{magnitude}||"Off the coast\n'
+            for n, (time, lon, magnitude) in sorted(enumerate(events), key=lambda e: e[1])
+            if (start <= time <= end if closed else start < time < end)
+            and (west <= lon <= east or west <= lon - 360 <= east)
+            and magnitude >= float(query["minmagnitude"])
+        ]
+        if not found:
+            return int(query.get("nodata", 204)), b""
+        if len(found) > limit:
+            if over_limit in (400, 413):
+                return over_limit, b"Too many"
+            if over_limit == "any":
+                random.Random(0).shuffle(found)
+            found = found[:limit] if over_limit == "oldest" else found[-limit:]
+        return 200, (HEADER + "".join(found)).encode()
+
+    return answer
+
+
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("over_limit", [400, 413, "newest", "oldest", "any"])
+def test_no_event_is_lost_or_doubled(serve, tmp_path, over_limit, closed):
+    events = make_events(seed=f"{over_limit}{closed}")
+    url = serve(service(events, over_limit, closed))
+    download_events(url, tmp_path / "a.txt", start=START, end=END, **BOX)
+    catalog = read_catalog(tmp_path / "a.txt")
+    expected = sorted(magnitude for _, lon, magnitude in events if lon and magnitude >= 3)
+    assert sorted(catalog.events["magnitude"]) == expected
+    assert catalog.summary["rows_read"] == len(expected)
+    assert catalog.summary["files"][0]["format"] == "fdsn"
+
+
+@pytest.mark.parametrize("path", ["", "/fdsnws/event/1/", "/fdsnws/event/1/query"])
+def test_the_users_parameters_are_kept(serve, tmp_path, path):
+    asked = []
+    url = serve(service([(END, 175, 4.0), (END, 175, 3.2)], asked=asked))
+    url += f"{path}?catalog=nz&minmag=3.5&nodata=404&format=xml&limit=1"
+    download_events(url, tmp_path / "a.txt", start=START, end=END, **BOX)
+    assert read_catalog(tmp_path / "a.txt").events["magnitude"].tolist() == [4.0]
+    assert {
+        (path, query["catalog"], query["format"], "limit" in query) for path, query in asked
+    } == {("/fdsnws/event/1/query", "nz", "text", False)}
+
+
+@pytest.mark.parametrize(
+    ("reply", "message", "requests"),
+    [
+        ((204, b""), "has no events", 2),
+        ((200, HEADER.encode()), "has no events", 2),
+        ((400, b"Error 400: unknown catalog"), "unknown catalog", 2),
+        ((404, b""), "404", 1),
+        ((503, b""), "503", 4),
+        ((413, b""), "413", 11),
+        ((200, b"<html>Welcome</html>"), "not FDSN text", 1),
+        ((200, HEADER.encode() + b"e1|2000-01-01T00:01:00|-40|17", {}), "cut short", 4),
+    ],
+)
+def test_failures_leave_no_file(serve, tmp_path, reply, message, requests):
+    asked = []
+    url = serve(lambda path: asked.append(path) or reply)
+    with pytest.raises(InputError, match=message):
+        download_events(url, tmp_path / "a.txt", start=START, end=END, **BOX)
+    assert len(asked) == requests
+    assert not any(tmp_path.iterdir())
+
+
+def test_a_service_with_its_own_dialect(serve, tmp_path):
+    reply = (
+        b"#EventID | Time | Latitude | Longtitude | Depth/km | ET | MagType | Magnitude\r\n"
+        b"11 | 2000/01/01 00:03:04.50 | -40.1 | 175.2 | 8.0 | eq | l | 3.4\r\n"
+        b"# of events: 2\r\n"
+        b"12 | 2000/01/01 00:05:00.00 | -40.2 | 175.3 | 0.0 | qb | l | 3.0"
+    )
+    download_events(serve(lambda _: (200, reply)), tmp_path / "a.txt", start=START, end=END, **BOX)
+    events = read_catalog(tmp_path / "a.txt").events
+    assert events.to_numpy().tolist() == [[START + timedelta(seconds=184.5), 175.2, -40.1, 8, 3.4]]
