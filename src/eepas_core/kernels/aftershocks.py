@@ -1,0 +1,52 @@
+"""The aftershock model's sum over parents."""
+
+import math
+
+from eepas_core.kernels.blocks import BLOCK, Blocks, distance2_to_block
+from eepas_core.kernels.jit import kernel
+from eepas_core.kernels.special import Floats, exp, log
+
+TIE = 1e-9  # binned magnitudes tie often, and equality counts
+
+
+@kernel
+def aftershock_sums(
+    start: int,
+    stop: int,
+    children: Blocks,
+    log_negligible: Floats,
+    parents: Floats,
+    p: float,
+    c: float,
+    delta: float,
+    beta: float,
+    out: Floats,
+) -> None:
+    """Σᵢ λ′ᵢ at each child, per day, km² and magnitude unit, over tᵢ < t and m ≤ mᵢ − δ.
+
+    λ′ᵢ = (p − 1)/(t − tᵢ + c)ᵖ · β e^(−β(m − mᵢ)) · exp(−r²/2σᵢ²)/(2πσᵢ²)
+
+    `parents` has a row `t, m, x, y, σ` for each, in time order. A term under the child's
+    `log_negligible` is left out whether or not its block is skipped, so the sum does not
+    depend on how later events shaped the blocks.
+    """
+    log_constant = math.log((p - 1) * beta / (2 * math.pi))
+    for b in range(start, stop):
+        lowest = math.inf
+        for k in range(BLOCK):
+            lowest = min(lowest, log_negligible[b, k] + beta * children.m[b, k])
+        for i in range(len(parents)):
+            t, m, x, y = parents[i, 0], parents[i, 1], parents[i, 2], parents[i, 3]
+            if m - delta + TIE < children.box[4, b]:
+                continue
+            precision = 0.5 / parents[i, 4] ** 2
+            log_peak = log_constant + beta * m + log(2 * precision)
+            nearest2 = distance2_to_block(x, y, children.box, b)
+            if log_peak - p * math.log(c) - precision * nearest2 < lowest:
+                continue
+            for k in range(BLOCK):
+                lag, child_m = children.t[b, k] - t, children.m[b, k]
+                distance2 = (children.x[b, k] - x) ** 2 + (children.y[b, k] - y) ** 2
+                log_term = log_peak - beta * child_m - p * log(abs(lag) + c) - precision * distance2
+                acts = (lag > 0) & (child_m <= m - delta + TIE) & (log_term > log_negligible[b, k])
+                out[b, k] += exp(log_term) if acts else 0.0

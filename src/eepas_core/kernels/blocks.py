@@ -1,0 +1,51 @@
+"""A spatial index: events packed into blocks that are close in place and magnitude.
+
+A kernel bounds a whole block at once, and either skips it or runs through it in vector steps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eepas_core.kernels.jit import inline
+from eepas_core.kernels.special import Floats, Integers
+
+BLOCK = 64
+_BAND = 0.4  # magnitude units
+
+
+class Blocks(NamedTuple):
+    """Events as (block, BLOCK) tables. `box` is each block's x, y and magnitude range."""
+
+    t: Floats
+    m: Floats
+    x: Floats
+    y: Floats
+    box: Floats
+
+
+def pack(t: Floats, m: Floats, x: Floats, y: Floats) -> tuple[Blocks, Integers]:
+    """Sort-tile packing. Also gives the event in each slot; the last one fills the spare slots."""
+    band = np.floor(m / _BAND).astype(np.int64)
+    order = [np.empty(0, np.int64)]
+    for value in np.unique(band):
+        members = np.flatnonzero(band == value)
+        members = members[np.argsort(x[members], kind="stable")]
+        slab = np.arange(len(members)) // (BLOCK * int(np.ceil(np.sqrt(len(members) / BLOCK))))
+        # Up one slab and down the next, so that a block across two slabs stays compact.
+        order.append(members[np.lexsort((np.where(slab % 2, -1, 1) * y[members], slab))])
+    slots = np.concatenate(order)
+    slots = np.append(slots, slots[-1:].repeat(-len(slots) % BLOCK)).reshape(-1, BLOCK)
+    box = [ends(values[slots], axis=1) for values in (x, y, m) for ends in (np.min, np.max)]
+    return Blocks(t[slots], m[slots], x[slots], y[slots], np.array(box)), slots
+
+
+@inline
+def gap(value: float, low: float, high: float) -> float:
+    """The distance from `value` to the interval [low, high]."""
+    return max(max(low - value, value - high), 0.0)
+
+
+@inline
+def distance2_to_block(x: float, y: float, box: Floats, b: int) -> float:
+    return gap(x, box[0, b], box[1, b]) ** 2 + gap(y, box[2, b], box[3, b]) ** 2

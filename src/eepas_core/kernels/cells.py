@@ -1,0 +1,119 @@
+"""Forecast sums over many small polygons: pixels, or any other cells.
+
+Where a kernel is smooth across a pixel, a 4 × 4 Gauss–Legendre rule is good to 0.1% and
+several times quicker than the exact sum over edges, which serves everywhere else.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from eepas_core.kernels.jit import inline, kernel
+from eepas_core.kernels.polygons import REACH, gaussian_mass, ppe_mass, winding
+from eepas_core.kernels.ppe import proximity
+from eepas_core.kernels.special import Floats, Integers, exp
+
+NODES = 16
+
+
+class Cells(NamedTuple):
+    """Polygons in km. Cell c owns `edges[first[c]:first[c + 1]]` and lies in a circle."""
+
+    edges: Floats
+    first: Integers
+    area: Floats
+    x: Floats
+    y: Floats
+    radius: Floats
+    side: Floats  # the longest side; infinite where the nodes are not to be used
+    nodes: Floats  # [cell, (x, y, km²), node]
+
+
+@inline
+def _distance2_to_node(x: float, y: float, nodes: Floats, c: int, k: int) -> float:
+    return (nodes[c, 0, k] - x) ** 2 + (nodes[c, 1, k] - y) ** 2
+
+
+@kernel
+def ppe_cell_sums(
+    start: int,
+    stop: int,
+    cells: Cells,
+    x: Floats,
+    y: Floats,
+    excess: Floats,
+    acting: Integers,
+    d: float,
+    out: Floats,
+) -> None:
+    """Σᵢ (mᵢ − m_T) ∬ dA/(π (d² + r²)) per cell and window, over the first `acting[w]` sources."""
+    running = np.zeros(len(x) + 1)
+    nodes = cells.nodes
+    for c in range(start, stop):
+        edges = cells.edges[cells.first[c] : cells.first[c + 1]]
+        for i in range(len(x)):
+            distance = math.sqrt((x[i] - cells.x[c]) ** 2 + (y[i] - cells.y[c]) ** 2)
+            mass = 0.0
+            if max(distance - cells.radius[c], 0.0) ** 2 + d * d >= cells.side[c] ** 2:
+                for k in range(NODES):
+                    mass += nodes[c, 2, k] * proximity(
+                        _distance2_to_node(x[i], y[i], nodes, c, k), d
+                    )
+            else:
+                mass = ppe_mass(x[i], y[i], d, edges)
+            running[i + 1] = running[i] + excess[i] * mass
+        for w in range(len(acting)):
+            out[c, w] = running[acting[w]]
+
+
+@kernel
+def precursor_cell_sums(
+    start: int,
+    stop: int,
+    cells: Cells,
+    x: Floats,
+    y: Floats,
+    first: Integers,
+    sigma: Floats,
+    time: Floats,
+    magnitude: Floats,
+    out: Floats,
+) -> None:
+    """Add Σᵢ time[i, w] · ∬hᵢ dA · magnitude[level of i, bin] to `out[w, cell, bin]`.
+
+    Precursors come sorted by magnitude: level k starts at `first[k]` and has width `sigma[k]`.
+    """
+    windows, bins = time.shape[1], magnitude.shape[1]
+    of_level, of_cell = np.zeros(windows), np.zeros((windows, bins))
+    nodes = cells.nodes
+    for c in range(start, stop):
+        edges = cells.edges[cells.first[c] : cells.first[c + 1]]
+        cell_x, cell_y, radius, side = cells.x[c], cells.y[c], cells.radius[c], cells.side[c]
+        for level in range(len(sigma)):
+            width, reached = sigma[level], False
+            reach2 = (REACH * width + radius) ** 2
+            for i in range(np.uint64(first[level]), np.uint64(first[level + 1])):
+                distance2 = (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2
+                if distance2 > reach2:
+                    continue
+                reached, mass = True, 0.0
+                if side <= 2.5 * width and distance2 * side**2 <= 36 * width**4:
+                    for k in range(NODES):
+                        r2 = _distance2_to_node(x[i], y[i], nodes, c, k)
+                        mass += nodes[c, 2, k] * exp(-0.5 * r2 / width**2)
+                    mass /= 2 * math.pi * width**2
+                else:
+                    inside = winding(x[i], y[i], edges) if distance2 <= radius**2 else 0.0
+                    mass, _, _ = gaussian_mass(x[i], y[i], width, inside, edges)
+                for w in range(windows):
+                    of_level[w] += mass * time[i, w]
+            if reached:
+                for w in range(windows):
+                    for b in range(bins):
+                        of_cell[w, b] += of_level[w] * magnitude[level, b]
+                    of_level[w] = 0.0
+        for w in range(windows):
+            for b in range(bins):
+                out[w, c, b] += of_cell[w, b]
+                of_cell[w, b] = 0.0

@@ -1,0 +1,265 @@
+"""The EEPAS precursor term, Σᵢ wᵢ η(mᵢ) fᵢ(t) gᵢ(m) hᵢ(x, y) / Δ(m), and its integrals.
+
+The factor (1 − μ)/E(w) of η is left to the caller. Sums come with what their gradient needs,
+as ten moments. With e a term, z = (m − a_M − b_M mᵢ)/σ_M and σ the spatial width, they are
+the sums of
+
+    e,  e mᵢ,  e z,  e z mᵢ,  e z²,  ∂e/∂a_T,  mᵢ ∂e/∂a_T,  ∂e/∂σ_T,  ∂e/∂ln σ,  mᵢ ∂e/∂ln σ.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from eepas_core.kernels.blocks import BLOCK, Blocks, distance2_to_block, gap
+from eepas_core.kernels.jit import inline, kernel
+from eepas_core.kernels.special import (
+    LN10,
+    SQRT_2PI,
+    Floats,
+    Integers,
+    exp,
+    log,
+    normal_between,
+    normal_tail,
+)
+
+MOMENTS = 10
+
+
+class Scaling(NamedTuple):
+    """The Ψ scaling relations, and β = b ln 10."""
+
+    a_M: float
+    b_M: float
+    sigma_M: float
+    a_T: float
+    b_T: float
+    sigma_T: float
+    b_A: float
+    sigma_A: float
+    beta: float
+
+
+@inline
+def _log_width(m: float, s: Scaling) -> float:
+    """ln σ, where σ = σ_A 10^(b_A mᵢ/2) km."""
+    return math.log(s.sigma_A) + 0.5 * LN10 * s.b_A * m
+
+
+@inline
+def _log_eta(m: float, s: Scaling) -> float:
+    """ln [η(mᵢ)/(σ_M √2π)], where η = b_M exp(−β [a_M + (b_M − 1) mᵢ + σ_M² β/2])."""
+    offset = s.a_M + (s.b_M - 1.0) * m + 0.5 * s.sigma_M**2 * s.beta
+    return math.log(s.b_M / (s.sigma_M * SQRT_2PI)) - s.beta * offset
+
+
+@inline
+def _magnitude_z(m: float, precursor_m: float, s: Scaling) -> float:
+    return (m - s.a_M - s.b_M * precursor_m) / s.sigma_M
+
+
+@inline
+def _time_z(log10_lag: float, m: float, s: Scaling) -> float:
+    return (log10_lag - s.a_T - s.b_T * m) / s.sigma_T
+
+
+@inline
+def _time_share(first: float, last: float, m: float, s: Scaling) -> tuple[float, float, float]:
+    """∫ fᵢ dt between two log₁₀ lags, with its derivatives in a_T and σ_T."""
+    low, high = _time_z(first, m, s), _time_z(last, m, s)
+    tail_low, density_low = normal_tail(low)
+    tail_high, density_high = normal_tail(high)
+    open_window = 1.0 if last > first else 0.0
+    return (
+        open_window * normal_between(low, high, tail_low, tail_high),
+        open_window * (density_low - density_high) / s.sigma_T,
+        open_window * (low * density_low - high * density_high) / s.sigma_T,
+    )
+
+
+@kernel
+def log_widths(m: Floats, s: Scaling) -> Floats:
+    """ln σ of each precursor magnitude, σ in km."""
+    out = np.empty(len(m))
+    for i in range(len(m)):
+        out[i] = _log_width(m[i], s)
+    return out
+
+
+@kernel
+def time_shares(
+    start: int,
+    stop: int,
+    t: Floats,
+    m: Floats,
+    windows: Floats,
+    delay: float,
+    lead_time: float,
+    s: Scaling,
+    out: Floats,
+) -> None:
+    """∫ fᵢ dt for each precursor and window (rows t1, t2), if tᵢ < t1 − delay."""
+    for i in range(start, stop):
+        for w in range(windows.shape[1]):
+            first, last = windows[0, w] - t[i], min(windows[1, w] - t[i], lead_time)
+            share, _, _ = _time_share(log(abs(first)) / LN10, log(abs(last)) / LN10, m[i], s)
+            out[i, w] = share if t[i] < windows[0, w] - delay else 0.0
+
+
+@kernel
+def magnitude_densities(m: Floats, log_delta: Floats, levels: Floats, s: Scaling) -> Floats:
+    """η(mᵢ) gᵢ(m)/Δ(m) for each magnitude m (rows) and precursor magnitude (columns)."""
+    out = np.empty((len(m), len(levels)))
+    for k in range(len(m)):
+        for i in range(len(levels)):
+            z = _magnitude_z(m[k], levels[i], s)
+            out[k, i] = exp(_log_eta(levels[i], s) - 0.5 * z * z - log_delta[k])
+    return out
+
+
+@kernel
+def level_sums(
+    levels: Floats,
+    first: Integers,
+    weight: Floats,
+    log10_lags: Floats,
+    masses: Floats,
+    s: Scaling,
+) -> Floats:
+    """Σ wᵢ ∫fᵢ dt ∬hᵢ dA per precursor magnitude, and its derivatives in a_T, σ_T and ln σ.
+
+    Precursors come sorted by magnitude, level k from `first[k]`. The rows of `log10_lags` are
+    the limits of the time integral; those of `masses` are ∬hᵢ dA and its slope in ln σ.
+    """
+    out = np.empty((4, len(levels)))
+    for level in range(len(levels)):
+        total = by_a_T = by_sigma_T = by_width = 0.0
+        for i in range(np.uint64(first[level]), np.uint64(first[level + 1])):
+            share, d_a_T, d_sigma_T = _time_share(
+                log10_lags[0, i], log10_lags[1, i], levels[level], s
+            )
+            total += weight[i] * masses[0, i] * share
+            by_a_T += weight[i] * masses[0, i] * d_a_T
+            by_sigma_T += weight[i] * masses[0, i] * d_sigma_T
+            by_width += weight[i] * masses[1, i] * share
+        out[0, level], out[1, level] = total, by_a_T
+        out[2, level], out[3, level] = by_sigma_T, by_width
+    return out
+
+
+@inline
+def _add_moments(
+    sums: tuple[float, ...],
+    m: float,
+    z: float,
+    e: float,
+    d_a_T: float,
+    d_sigma_T: float,
+    d_width: float,
+) -> tuple[float, ...]:
+    return (
+        sums[0] + e,
+        sums[1] + e * m,
+        sums[2] + e * z,
+        sums[3] + e * z * m,
+        sums[4] + e * z * z,
+        sums[5] + d_a_T,
+        sums[6] + d_a_T * m,
+        sums[7] + d_sigma_T,
+        sums[8] + d_width,
+        sums[9] + d_width * m,
+    )
+
+
+_NO_MOMENTS: tuple[float, ...] = (0.0,) * MOMENTS
+
+
+@kernel
+def magnitude_moments(
+    start: int,
+    stop: int,
+    m: Floats,
+    log_delta: Floats,
+    levels: Floats,
+    per_level: Floats,
+    s: Scaling,
+    out: Floats,
+) -> None:
+    """The term integrated over time and space (`level_sums`), at each magnitude m."""
+    for k in range(start, stop):
+        sums = _NO_MOMENTS
+        for i in range(len(levels)):
+            z = _magnitude_z(m[k], levels[i], s)
+            g = exp(_log_eta(levels[i], s) - 0.5 * z * z - log_delta[k])
+            e, d_a_T = g * per_level[0, i], g * per_level[1, i]
+            d_sigma_T, d_width = g * per_level[2, i], g * per_level[3, i]
+            sums = _add_moments(sums, levels[i], z, e, d_a_T, d_sigma_T, d_width)
+        for moment in range(MOMENTS):
+            out[moment, k] = sums[moment]
+
+
+@inline
+def _log_peak(m: float, s: Scaling) -> float:
+    """The part of ln e that depends on mᵢ alone."""
+    return _log_eta(m, s) - 2 * _log_width(m, s)
+
+
+@kernel
+def target_moments(
+    start: int,
+    stop: int,
+    targets: Floats,
+    log_delta: Floats,
+    log_negligible: Floats,
+    precursors: Blocks,
+    log_weight: Floats,
+    delay: float,
+    lead_time: float,
+    s: Scaling,
+    out: Floats,
+) -> None:
+    """The term at each target (rows t, m, x, y), per day, km² and magnitude unit.
+
+    fᵢ = φ((log₁₀ τ − a_T − b_T mᵢ)/σ_T) / (τ σ_T ln 10), for lags delay < τ ≤ lead time
+    gᵢ = φ((m − a_M − b_M mᵢ)/σ_M) / σ_M
+    hᵢ = exp(−r²/2σ²) / (2πσ²)
+
+    Weights are at most 1. A block is skipped if each of its terms is under `log_negligible`.
+    """
+    box = precursors.box
+    blocks = box.shape[1]
+    ceiling, precision, bound = np.empty(blocks), np.empty(blocks), np.empty(blocks)
+    for b in range(blocks):
+        low, high = box[4, b], box[5, b]
+        # −z²/2 − ln τ is largest at the lognormal's mode.
+        ceiling[b] = 0.5 * (LN10 * s.sigma_T) ** 2 + max(
+            _log_peak(low, s) - LN10 * (s.a_T + s.b_T * low),
+            _log_peak(high, s) - LN10 * (s.a_T + s.b_T * high),
+        )
+        precision[b] = 0.5 * exp(-2 * max(_log_width(low, s), _log_width(high, s)))
+
+    for j in range(start, stop):
+        t, m, x, y = targets[0, j], targets[1, j], targets[2, j], targets[3, j]
+        log_constant = -math.log(2 * math.pi * SQRT_2PI * s.sigma_T * LN10) - log_delta[j]
+        for b in range(blocks):
+            z = gap(0.0, _magnitude_z(m, box[5, b], s), _magnitude_z(m, box[4, b], s))
+            bound[b] = ceiling[b] - 0.5 * z * z - precision[b] * distance2_to_block(x, y, box, b)
+        sums = _NO_MOMENTS
+        for b in range(blocks):
+            if bound[b] + log_constant < log_negligible[j]:
+                continue
+            for k in range(BLOCK):
+                lag, m_i = t - precursors.t[b, k], precursors.m[b, k]
+                log_lag = log(abs(lag) + 1e-300)
+                z, z_T = _magnitude_z(m, m_i, s), _time_z(log_lag / LN10, m_i, s)
+                distance2 = (x - precursors.x[b, k]) ** 2 + (y - precursors.y[b, k]) ** 2
+                z_A2 = distance2 * exp(-2 * _log_width(m_i, s))
+                log_term = log_constant + log_weight[b, k] + _log_peak(m_i, s) - log_lag
+                acts = (precursors.t[b, k] < t - delay) & (lag <= lead_time)
+                e = exp(log_term - 0.5 * (z * z + z_T * z_T + z_A2)) if acts else 0.0
+                d_a_T, d_sigma_T = e * z_T / s.sigma_T, e * (z_T * z_T - 1.0) / s.sigma_T
+                sums = _add_moments(sums, m_i, z, e, d_a_T, d_sigma_T, e * (z_A2 - 2.0))
+        for moment in range(MOMENTS):
+            out[moment, j] = sums[moment]

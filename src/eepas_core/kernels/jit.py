@@ -1,0 +1,56 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+# Enough freedom to vectorise sums; NaN and infinity keep their meaning.
+_REORDERING = {"contract", "reassoc", "nsz", "arcp"}
+
+
+@cache
+def _cache_folder() -> str | None:
+    """A writable folder named after the source of all kernels, if there is one.
+
+    Numba alone would keep a stale caller after an edit to a helper in another file.
+    """
+    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    name = hashlib.sha256(source).hexdigest()[:16]
+    user_cache = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
+    for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache, ".snakemake")):
+        folder = Path(base, "eepas", name).absolute()
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+def _compiler(*, stored: bool, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+    def compile_lazily(function: Callable[..., Any]) -> Any:
+        folder = _cache_folder() if stored else None
+        settings: Any = numba.config
+        previous, settings.CACHE_DIR = settings.CACHE_DIR, folder
+        try:
+            return numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)(
+                function
+            )
+        finally:
+            settings.CACHE_DIR = previous
+
+    return compile_lazily
+
+
+kernel = _compiler(stored=True, fastmath=_REORDERING)
+inline = _compiler(stored=False, fastmath=_REORDERING, forceinline=True)
+# For code whose branches depend on exact rounding.
+exact_kernel = _compiler(stored=True, fastmath=False)
+exact_helper = _compiler(stored=False, fastmath=False)

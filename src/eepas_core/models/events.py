@@ -1,0 +1,89 @@
+"""What every model works from: the precursors, and the study's thresholds."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eepas_core.kernels.special import Floats, Integers
+
+TOLERANCE = 1e-9  # a magnitude on a threshold belongs above it, despite floating point
+
+
+@dataclass(frozen=True)
+class Events:
+    """Earthquakes in time order."""
+
+    t: Floats
+    m: Floats
+    x: Floats
+    y: Floats
+    in_region: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __getitem__(self, rows: NDArray[np.bool_] | Integers | slice) -> "Events":
+        return Events(self.t[rows], self.m[rows], self.x[rows], self.y[rows], self.in_region[rows])
+
+    def count_before(self, times: Floats) -> Integers:
+        return np.searchsorted(self.t, times, side="left")
+
+    @cached_property
+    def levels(self) -> "Levels":
+        order = np.argsort(self.m, kind="stable")
+        magnitudes, first = np.unique(self.m[order], return_index=True)
+        return Levels(order, magnitudes, np.append(first, len(order)))
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Events grouped by magnitude: level k is `order[first[k]:first[k + 1]]`."""
+
+    order: Integers
+    magnitudes: Floats
+    first: Integers
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    m0: float
+    m_target: float
+    m_max: float
+    b_value: float
+    delay: float
+
+    @property
+    def beta(self) -> float:
+        return self.b_value * math.log(10)
+
+    def magnitude_density(self, m: Floats) -> Floats:
+        """g₀(m) = β e^(−β(m − m_T))."""
+        return self.beta * np.exp(-self.beta * (m - self.m_target))
+
+    def magnitude_shares(self, edges: Floats) -> Floats:
+        """∫ g₀ dm over each bin."""
+        return -np.diff(np.exp(-self.beta * (edges - self.m_target)))
+
+
+@dataclass(frozen=True)
+class Learning:
+    """Everything that a fit may see: no event at or after `end`."""
+
+    events: Events
+    thresholds: Thresholds
+    region: Floats  # the edges of R
+    start: float
+    end: float
+    accurate: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", self.events[self.events.t < self.end])
+
+    def targets(self, lowest: float | None = None) -> Events:
+        events, limits = self.events, self.thresholds
+        lowest = limits.m_target if lowest is None else lowest
+        in_range = (events.m >= lowest - TOLERANCE) & (events.m < limits.m_max - TOLERANCE)
+        return events[events.in_region & (events.t >= self.start) & in_range]
