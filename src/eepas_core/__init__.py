@@ -1,1 +1,34 @@
-"""PPE and EEPAS medium-term earthquake forecasts."""
+"""PPE and EEPAS medium-term earthquake forecasts.
+
+The names here are the public API (docs/python.md). Everything else may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use: the workflow's jobs each need a small part of the package.
+_HOMES = {
+    "Catalog": "catalog",
+    "Forecast": "forecast.gridded",
+    "InputError": "errors",
+    "Model": "api",
+    "fit": "api",
+    "load_model": "api",
+    "load_study": "study.loading",
+    "plot_forecast": "plots.forecasts",
+    "read_catalog": "catalog",
+    "read_forecast": "forecast.gridded",
+    "to_pycsep": "forecast.export",
+    "write_dat": "forecast.export",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

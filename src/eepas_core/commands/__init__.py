@@ -6,10 +6,16 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from eepas_core.commands import catalog
+from eepas_core.commands import catalog, forecast, init, probability, run
 from eepas_core.errors import InputError
 
-COMMANDS = {"catalog": catalog}
+COMMANDS = {
+    "init": init,
+    "run": run,
+    "catalog": catalog,
+    "forecast": forecast,
+    "probability": probability,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,7 +27,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for name, module in COMMANDS.items():
         summary = module.__doc__
         module.add_arguments(subparsers.add_parser(name, help=summary, description=summary))
-    arguments = parser.parse_args(argv)
+    argv = list(sys.argv[1:] if argv is None else argv)
+    if argv[:1] == ["run"] and not {"-h", "--help"} & set(argv):
+        arguments = argparse.Namespace(command="run", words=argv[1:])  # Snakemake parses the flags
+    else:
+        arguments = parser.parse_args(argv)
     try:
         return COMMANDS[arguments.command].run(arguments)
     except InputError as error:
@@ -30,5 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `eepas catalog FILE --csv | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        print(f"Error: {error.filename}: {error.strerror}. Check that path.", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 130

@@ -1,0 +1,50 @@
+"""The arguments that `forecast` and `probability` share, and the model that they name."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from eepas_core.commands.study_file import enter_study
+
+if TYPE_CHECKING:
+    from eepas_core.api import Model
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    def absolute(name: str) -> Path:
+        return Path(name).absolute()
+
+    parser.add_argument(
+        "study", nargs="?", help="a study file, or a folder with a study.yaml (default: here)"
+    )
+    parser.add_argument(
+        "--start", metavar="DATE", help="default: the first month after the catalog"
+    )
+    parser.add_argument("--months", type=int, help="the horizon (default: the study's window)")
+    parser.add_argument(
+        "--catalog",
+        type=absolute,
+        action="append",
+        metavar="FILE",
+        help="a newer catalog than the study's; repeat for several files",
+    )
+    parser.add_argument(
+        "--results", type=absolute, metavar="FOLDER", help="the run to take the parameters from"
+    )
+
+
+def load(arguments: argparse.Namespace) -> tuple[dict[str, Any], "Model"]:
+    from eepas_core.api import load_model
+    from eepas_core.study.loading import load_study
+
+    newer = {"catalog": {"end": None}} if arguments.catalog else {}
+    study = load_study(enter_study(arguments.study), **newer)
+    return study, load_model(study, arguments.catalog, arguments.results)
+
+
+def warn(model: "Model", start: str) -> list[str]:
+    warnings = model.warnings + model._lag_warnings(start)
+    for text in warnings:
+        print(f"Warning: {text}", file=sys.stderr)
+    return warnings

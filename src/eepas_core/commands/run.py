@@ -1,0 +1,59 @@
+"""Run a study's workflow, and pass any further flags to Snakemake."""
+
+import argparse
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from itertools import takewhile
+from pathlib import Path
+
+from eepas_core.commands.study_file import enter_study
+from eepas_core.files import replacing
+from eepas_core.resources import ROOT
+
+_TARGETS = ("all", "fit", "forecast", "evaluate", "report", "export", "validate")
+_SLURM = str(ROOT / "workflow/profiles/slurm")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "study", nargs="*", help="study files, or a folder with a study.yaml (default: here)"
+    )
+    parser.add_argument("target", nargs="?", choices=_TARGETS, help="run only this far")
+    parser.epilog = "Flags such as --cores 2, --dry-run or --profile slurm go to Snakemake."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    words = arguments.words
+    leading = list(takewhile(lambda word: not word.startswith("-"), words))
+    targets = [word for word in leading if word in _TARGETS or word.startswith("results/")]
+    studies, flags = [word for word in leading if word not in targets], words[len(leading) :]
+    flags = [
+        _SLURM if pair == ("--profile", "slurm") else pair[1]
+        for pair in zip(["", *flags], flags, strict=False)
+    ]
+    flags = [f"--profile={_SLURM}" if flag == "--profile=slurm" else flag for flag in flags]
+
+    def given(*names: str) -> bool:
+        return any(flag.startswith(names) for flag in flags)
+
+    command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
+    if not given("--configfile"):
+        command += ["--configfile", str(_pointer_to(studies))]
+    if not given("-c", "--cores", "-j", "--jobs", "--profile"):
+        command += ["--cores", "all"]
+    if not given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
+        command += ["--quiet", "rules", "progress", "host"]  # the stages tell their own progress
+    return subprocess.run([*command, "--rerun-incomplete", *flags], check=False).returncode
+
+
+def _pointer_to(studies: list[str]) -> Path:
+    """A config file that only names the study files, which Snakemake would read less kindly."""
+    files = [enter_study(studies[0] if studies else None)] if len(studies) < 2 else studies
+    text = json.dumps({"study_files": [os.fspath(file) for file in files]}, ensure_ascii=False)
+    path = Path(".snakemake", f"eepas-{hashlib.sha256(text.encode()).hexdigest()[:12]}.json")
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")
+    return path

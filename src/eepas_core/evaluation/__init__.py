@@ -1,0 +1,1 @@
+"""Test forecasts against what happened."""

@@ -1,0 +1,145 @@
+"""Local and global searches of a `Problem`, through SciPy."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from eepas_core.fitting.problem import Problem
+from eepas_core.kernels.special import Floats
+from eepas_core.kernels.threads import limit_threads, thread_count
+
+_RESTARTS = 8  # on a flat ridge, every method may stop early
+_NEGLIGIBLE_GAIN = 1e-5
+_LEVEL_GRADIENT = 0.01
+_SAME_OPTIMUM = 0.02  # in ln L
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    values: Floats
+    objective: float
+    converged: bool
+    message: str
+    evaluations: int
+    hits: int = 1  # how many starts of a global search ended here
+
+    def to_record(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Optimum":
+        return cls(**record | {"values": np.array(record["values"])})
+
+
+def _options(method: str, budget: int, start: Floats, box: Floats) -> dict[str, Any]:
+    if method == "Nelder-Mead":
+        # The first simplex leans toward the box's middle, so no bound can flatten it.
+        steps = np.minimum(0.5, np.ptp(box, axis=0) / 4) * np.where(start < box.mean(axis=0), 1, -1)
+        simplex = np.vstack([start, start + np.diag(steps)])
+        return {
+            "maxfev": budget,
+            "xatol": 1e-3,
+            "fatol": 1e-6,
+            "adaptive": True,
+            "initial_simplex": simplex,
+        }
+    return {
+        "L-BFGS-B": {"maxfun": budget, "ftol": 1e-11, "gtol": 1e-4, "maxcor": 20},
+        "TNC": {"maxfun": budget, "ftol": 1e-9, "stepmx": 1.0},
+        "SLSQP": {"maxiter": budget, "ftol": 1e-8},
+    }[method]  # type: ignore[return-value]
+
+
+def local_search(problem: Problem, method: str, budget: int) -> Optimum:
+    """Climb from the problem's start, and restart until that gains nothing."""
+    if not problem.free:
+        return Optimum(
+            problem.start, problem.objective(problem.start)[0], True, "nothing is free", 1
+        )
+    point, box, used = problem.coordinates(problem.start), problem.box, 0
+    loss = problem.loss(point)[0]
+    smooth = method != "Nelder-Mead"
+    for _ in range(_RESTARTS):
+        result = optimize.minimize(
+            problem.loss if smooth else lambda x: problem.loss(x)[0],
+            point,
+            method=method,
+            jac=smooth or None,
+            bounds=box.T,
+            options=_options(method, budget - used, point, box),
+        )
+        used, gain = used + result.nfev, loss - result.fun
+        if gain > 0:
+            point, loss = result.x, result.fun
+        if not gain > _NEGLIGIBLE_GAIN or used >= budget:
+            break
+    # What counts is that the ground is level, whatever the method says of itself.
+    slope = np.abs(np.clip(point - problem.loss(point)[1], *box) - point).max()
+    converged = bool(slope < _LEVEL_GRADIENT * np.sqrt(len(problem.likelihood.targets)))
+    reason = f"it used all {budget} evaluations" if used >= budget else str(result.message)
+    return Optimum(
+        problem.values(point), -loss, converged, "converged" if converged else reason, used
+    )
+
+
+def random_starts(problem: Problem, count: int, seed: int) -> list[Floats]:
+    """The problem's own start, then draws from its priors or, without any, from its box."""
+    generator, starts = np.random.default_rng(seed), [problem.start]
+    is_free = np.isin(np.arange(len(problem.start)), problem.indices)
+    while len(starts) < count:
+        if problem.priors:
+            point = problem.coordinates(problem.priors.draw(generator, is_free))
+        else:
+            point = generator.uniform(*problem.box)
+        starts.append(problem.values(point))
+    return starts
+
+
+def multistart(problem: Problem, starts: list[Floats], budget: int) -> list[Optimum]:
+    """L-BFGS-B from each start, in parallel."""
+    from joblib import Parallel, delayed
+
+    def climb(start: Floats) -> Optimum:
+        with limit_threads(1):
+            return local_search(replace(problem, start=start), "L-BFGS-B", budget)
+
+    return Parallel(n_jobs=thread_count(), backend="threading")(map(delayed(climb), starts))
+
+
+def basin_hopping(problem: Problem, hops: int, seed: int, budget: int) -> list[Optimum]:
+    """Every optimum that SciPy's basin-hopping visits."""
+    generator, visited = np.random.default_rng(seed), []
+
+    def hop(point: Floats) -> Floats:
+        return np.clip(point + generator.normal(0, np.ptp(problem.box, axis=0) / 3), *problem.box)
+
+    def climb(_loss: Any, point: Floats, **_options: Any) -> optimize.OptimizeResult:
+        found = local_search(replace(problem, start=problem.values(point)), "L-BFGS-B", budget)
+        visited.append(found)
+        return optimize.OptimizeResult(
+            x=problem.coordinates(found.values), fun=-found.objective, success=True
+        )
+
+    start = problem.coordinates(problem.start)
+    optimize.basinhopping(
+        problem.loss,
+        start,
+        niter=hops,
+        take_step=hop,
+        minimizer_kwargs={"method": climb},
+        rng=generator,
+    )
+    return visited
+
+
+def distinct(optima: list[Optimum]) -> list[Optimum]:
+    """Best first. Searches that end at the same height count as one."""
+    groups: list[Optimum] = []
+    for optimum in sorted(optima, key=lambda found: -found.objective):
+        if groups and groups[-1].objective - optimum.objective < _SAME_OPTIMUM:
+            groups[-1] = replace(groups[-1], hits=groups[-1].hits + 1)
+        else:
+            groups.append(optimum)
+    return groups

@@ -1,0 +1,94 @@
+"""Fit PPE's a, d and s."""
+
+from dataclasses import asdict
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from eepas_core.artefacts import Record
+from eepas_core.errors import InputError
+from eepas_core.fitting import mixture
+from eepas_core.kernels.special import Floats
+from eepas_core.models import ppe
+from eepas_core.models.events import TOLERANCE, Learning
+from eepas_core.periods import add_days
+from eepas_core.study.settings import Study
+
+_SMALLEST_S = 1e-15
+_SCAN = 12  # values of d tried first, since ln L may have two peaks
+
+
+def fit_ppe(learning: Learning, study: Study) -> Record:
+    """a and s have an exact optimum for each d, so only d is searched."""
+    _check_learnable(learning, study)
+    targets, limits = learning.targets(), learning.thresholds
+
+    def parts(d: float) -> tuple[Floats, Floats]:
+        rates = ppe.rate_parts(targets, learning.events, limits, d)
+        return rates, ppe.expected_parts(learning, d, limits.m_target)
+
+    def loss(log_d: float) -> float:
+        both = parts(float(np.exp(log_d)))
+        return -mixture.score(mixture.best_coefficients(*both), *both)["log_likelihood"]
+
+    frozen, converged, touched = study["frozen"], True, {}
+    if "d" in frozen:
+        best = ppe.PpeParameters(frozen["a"], frozen["d"], frozen["s"])
+    else:
+        low, high = study["ppe"]["d_bounds_km"]
+        scan = np.linspace(np.log(low), np.log(high), _SCAN)
+        peak = int(np.argmin([loss(log_d) for log_d in scan]))
+        around = (scan[max(peak - 1, 0)], scan[min(peak + 1, _SCAN - 1)])
+        search = minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": 1e-7})
+        d, converged = float(np.exp(search.x)), bool(search.success)
+        a, s = mixture.best_coefficients(*parts(d)).tolist()
+        best = ppe.PpeParameters(a, d, max(s, _SMALLEST_S))
+        touched = {
+            name: "lower"
+            for name, value in (("a", a), ("d", d - 1.001 * low), ("s", s))
+            if value <= 0
+        }
+        touched |= {"d": "upper"} if d > 0.999 * high else {}
+    return {
+        "parameters": asdict(best),
+        **mixture.score(np.array([best.a, best.s]), *parts(best.d)),
+        "frozen": "d" in frozen,
+        "converged": converged,
+        "bounds_touched": touched,
+        "warnings": _warnings(learning),
+    }
+
+
+def _check_learnable(learning: Learning, study: Study) -> None:
+    periods, limits, targets = study["periods"], learning.thresholds, learning.targets()
+    if not len(targets):
+        events = learning.events
+        seen = events.m[events.in_region & (events.t >= learning.start)]
+        largest = f"the largest event is M {seen.max():g}" if len(seen) else "it holds no event"
+        raise InputError(
+            f"There is no target in the learning period ({periods['learning_start']} to "
+            f"{periods['learning_end']}): in R, {largest}, and targets run from M "
+            f"{limits.m_target:g} to {limits.m_max:g}. Lower `magnitudes.m_target`, enlarge "
+            "`regions.testing`, or move the period."
+        )
+    sources, _ = ppe.sources_of(learning.events, limits)
+    if sources.t[0] >= targets.t[0] - limits.delay:
+        first, source = (add_days(periods["start"], events.t[0]) for events in (targets, sources))
+        raise InputError(
+            f"PPE has no source before the first target, on {first}: it needs an event of M ≥ "
+            f"{limits.m_target:g} in S at least {limits.delay:g} days earlier. Move `periods.start` "
+            f"back, or `periods.learning_start` past {add_days(source, limits.delay + 1)}."
+        )
+
+
+def _warnings(learning: Learning) -> list[str]:
+    events, m_max = learning.events, learning.thresholds.m_max
+    above = events.m[
+        events.in_region & (events.t >= learning.start) & (events.m >= m_max - TOLERANCE)
+    ]
+    if not len(above):
+        return []
+    return [
+        f"The learning period has {len(above)} event(s) at or above m_max = {m_max:g}, up to M "
+        f"{above.max():g}. They act as sources but are not targets; raise `magnitudes.m_max`."
+    ]

@@ -1,0 +1,1 @@
+"""Forecasts from frozen parameters: expected numbers per window, cell and magnitude bin."""

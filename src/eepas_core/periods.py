@@ -1,0 +1,35 @@
+"""Calendar arithmetic on ISO dates. Every period is half-open, [start, end)."""
+
+from datetime import date
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+
+DAYS_PER_YEAR = 365.25
+
+Window = tuple[str, str]
+
+
+def days_between(start: str, end: str) -> float:
+    return float((date.fromisoformat(end) - date.fromisoformat(start)).days)
+
+
+def add_months(day: str, months: int) -> str:
+    return (date.fromisoformat(day) + relativedelta(months=months)).isoformat()
+
+
+def add_days(day: str, days: float) -> str:
+    return (date.fromisoformat(day) + relativedelta(days=int(days // 1))).isoformat()
+
+
+def windows(start: str, end: str, months: int) -> list[Window]:
+    """Calendar months counted from `start`. The last window stops at `end`."""
+    result: list[Window] = []
+    while (first := add_months(start, months * len(result))) < end:
+        result.append((first, min(add_months(start, months * (len(result) + 1)), end)))
+    return result
+
+
+def testing_windows(study: dict[str, Any]) -> list[Window]:
+    start, end = study["periods"]["learning_end"], study["periods"]["testing_end"]
+    return windows(start, end, study["forecast"]["window_months"]) if end else []

@@ -1,0 +1,1 @@
+"""The testing region R, the neighborhood S, their projection, and the forecast grid."""

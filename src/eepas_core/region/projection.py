@@ -1,0 +1,69 @@
+"""Longitude and latitude to km, and back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+from eepas_core.errors import InputError
+
+Floats = NDArray[np.float64]
+
+GEOD = pyproj.Geod(ellps="WGS84")
+
+
+def near(longitude: Floats | float, centre: float) -> Floats:
+    """The same meridians, numbered to lie within 180° of `centre`."""
+    return longitude - 360 * np.floor((np.asarray(longitude) - centre + 180) / 360)
+
+
+@dataclass(frozen=True)
+class Projection:
+    crs: str
+
+    @classmethod
+    def centred_on(cls, longitude: float, latitude: float) -> "Projection":
+        """Lambert's azimuthal projection: it keeps areas, and so densities."""
+        centre = f"+lon_0={near(longitude, 0):.6f} +lat_0={latitude:.6f}"
+        return cls(f"+proj=laea {centre} +datum=WGS84 +units=m +no_defs")
+
+    @cached_property
+    def _definition(self) -> pyproj.CRS:
+        try:
+            crs = pyproj.CRS.from_user_input(self.crs)
+        except pyproj.exceptions.CRSError:
+            raise InputError(
+                f"`regions.crs`: {self.crs!r} is no known CRS. Give a code such as EPSG:7794, "
+                "or leave it out for a local projection."
+            ) from None
+        if not crs.is_projected:
+            raise InputError(
+                f"`regions.crs`: {self.crs} is geographic, in degrees, and the models need km. "
+                "Give a projected CRS, or leave it out for a local projection."
+            )
+        return crs
+
+    @cached_property
+    def _transformer(self) -> pyproj.Transformer:
+        return pyproj.Transformer.from_crs("EPSG:4326", self._definition, always_xy=True)
+
+    @property
+    def _km_per_unit(self) -> float:
+        return self._definition.axis_info[0].unit_conversion_factor / 1000
+
+    def to_km(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+        x, y = self._transformer.transform(near(longitude, 0), latitude)
+        return x * self._km_per_unit, y * self._km_per_unit
+
+    def to_degrees(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        scale = self._km_per_unit
+        return self._transformer.transform(x / scale, y / scale, direction="INVERSE")
+
+    def distortion(self, x: Floats, y: Floats) -> float:
+        """The largest relative error of a 1 km step from these points, in any direction."""
+        angle = np.linspace(0, np.pi, 8, endpoint=False)[:, None]
+        here = self.to_degrees(x + 0 * angle, y + 0 * angle)
+        there = self.to_degrees(x + np.cos(angle), y + np.sin(angle))
+        return float(np.abs(1000 / GEOD.inv(*here, *there)[2] - 1).max())

@@ -1,0 +1,1 @@
+"""The study file: read it, check it, and fill in its defaults."""

@@ -1,0 +1,66 @@
+"""YAML or JSON text to a mapping whose values are all text; the schema says what they mean."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from eepas_core.errors import InputError
+from eepas_core.text import decode
+
+_LARGEST_FILE = 1_000_000
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML's own guesses go wrong: `NO` is false, `1e-3` is text, and a repeated key is lost."""
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise yaml.MarkedYAMLError(
+                    problem=f"the key '{key.value}' is there twice", problem_mark=key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+_Loader.yaml_implicit_resolvers = {
+    start: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+    for start, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+
+
+def read_settings(path: str | Path) -> dict[str, Any]:
+    try:
+        if Path(path).stat().st_size > _LARGEST_FILE:
+            raise InputError(f"{path}: too large for a study file. Is this the catalog?")
+        text = decode(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot read the study file ({error.strerror}). "
+            "Check the path, or write one with `eepas init`."
+        ) from None
+    if text.lstrip().startswith("{") and _is_json(text):
+        text = text.replace("\t", " ")  # JSON may be indented with tabs; YAML may not
+    try:
+        settings = yaml.load(text.replace("\u00a0", " "), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(
+            f"{path}, line {line}: {error.problem}. Correct the YAML there; indent with spaces."
+        ) from None
+    except yaml.YAMLError:
+        raise InputError(f"{path}: not a text file. A study file is YAML or JSON.") from None
+    if not isinstance(settings, dict):
+        raise InputError(f"{path}: holds no settings. Write a study file with `eepas init`.")
+    return settings
+
+
+def _is_json(text: str) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    return True

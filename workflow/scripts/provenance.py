@@ -1,0 +1,7 @@
+from job import Job
+
+from eepas_core.provenance import provenance
+
+with Job(snakemake) as job:
+    job.simulated = bool(job.study["catalog"]["simulate"])
+    job.write(job.output[0], provenance(job.study, list(job.input)))
