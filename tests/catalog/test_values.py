@@ -31,8 +31,9 @@ def test_depths_come_out_in_km(read, header, cells, unit, expected):
     np.testing.assert_array_equal(depths, expected)
 
 
-def test_a_row_of_units_can_say_metres(read):
-    text = column("depth", [300, 700]).replace("\n", "\n;deg;deg;;m\n", 1)
+@pytest.mark.parametrize("header", ["depth", "depth_m"])
+def test_a_row_of_units_can_say_metres(read, header):
+    text = column(header, [300, 700]).replace("\n", "\n;deg;deg;;m\n", 1)
     assert read(text).events["depth"].tolist() == [0.3, 0.7]
 
 
@@ -51,7 +52,7 @@ def test_only_what_is_known_to_be_no_earthquake_is_set_aside(read):
     catalog = read(column("type", kept + other))
     assert catalog.events["time"].dt.day.tolist() == [1, 2, 3, 4, 5, 6]
     assert catalog.summary["set_aside"]["not_earthquakes"] == len(other)
-    assert catalog.summary["warnings"][-1].endswith("kept as earthquakes: 'swarm'.")
+    assert "kept as earthquakes: 'swarm'." in " ".join(catalog.summary["warnings"])
 
 
 def test_longitude_180_is_minus_180(read):

@@ -33,24 +33,31 @@ def interpret(name: str, table: Table, options: Options) -> Part:
         none = np.empty(0, dtype=int)
         events = pd.DataFrame(columns=VALUES, dtype=float).astype({"time": "datetime64[us]"})
         return Part(name, table, events, None, none, none)
+    other = find_non_earthquakes(table)
+    _unusable_rows(table, other)  # misaligned cells are the cause of whatever else is wrong
     times = read_times(table, options)
     longitudes, latitudes = _read_epicentres(table)
     magnitudes = _read_magnitudes(table)
     depths, depth_unit = read_depths(table, options.depth_unit)
 
-    other = find_non_earthquakes(table)
-    unusable = np.flatnonzero(table.unusable & ~other)
+    unusable = _unusable_rows(table, other)
+    values = (times, longitudes, latitudes, depths, magnitudes)
+    events = pd.DataFrame(dict(zip(VALUES, values, strict=True)), copy=False)
+    return Part(
+        name, table, events[~(table.unusable | other)], depth_unit, np.flatnonzero(other), unusable
+    )
+
+
+def _unusable_rows(table: Table, not_earthquakes: np.ndarray) -> np.ndarray:
+    """The earthquakes that were rejected so far. If that is most of the file, stop."""
+    unusable = np.flatnonzero(table.unusable & ~not_earthquakes)
     if 2 * len(unusable) > len(table):
         raise InputError(
             f"{len(unusable):,} of {len(table):,} rows cannot be used. The first is "
             f"{table.where(unusable[0])}: {table.fault(unusable[0])}. "
             f"Correct the file, or check {setting('columns')}."
         )
-    values = (times, longitudes, latitudes, depths, magnitudes)
-    events = pd.DataFrame(dict(zip(VALUES, values, strict=True)), copy=False)
-    return Part(
-        name, table, events[~(table.unusable | other)], depth_unit, np.flatnonzero(other), unusable
-    )
+    return unusable
 
 
 def _read_epicentres(table: Table) -> tuple[np.ndarray, np.ndarray]:

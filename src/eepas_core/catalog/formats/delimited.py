@@ -28,7 +28,7 @@ def read_delimited(data: bytes, options: Options) -> Table:
         if len(cells) < 4 or count_known(cells, chosen) < max(4, len(indices) - 1):
             return False
         prose = is_comment(line) and len(cells) != len(headers)
-        if not prose and _signature(cells) != _signature(layout.headers or []):
+        if not prose and [*map(simplify, cells)] != [*map(simplify, layout.headers or [])]:
             raise InputError(
                 f"line {layout.first_line + number + 1} is a header that differs from the first. "
                 "Give the tables as separate files."
@@ -46,6 +46,8 @@ def read_delimited(data: bytes, options: Options) -> Table:
         always_utc=format in ("fdsn", "horus"),
         warnings=warnings,
     )
+    if depth_unit := dict(enumerate(layout.units)).get(indices.get("depth", -1)):
+        table.headers["depth"] += f" ({depth_unit})"
     widths = np.where(rows.widths < 0, layout.width, rows.widths)
     if layout.filled <= len(headers):  # the other cells are empty
         widths[widths == layout.width] = min(layout.width, len(headers))
@@ -96,11 +98,6 @@ def _with_date_column(headers: list[str], row: list[str]) -> list[str]:
             clock = header if "time" in header.lower() else "time"
             return [*headers[:index], "date", clock, *headers[index + 1 :]]
     return headers
-
-
-def _signature(headers: list[str]) -> list[str]:
-    """Headers without the units that a row of units added to them."""
-    return [simplify(header.partition(" (")[0]) for header in headers]
 
 
 def _check_widths(table: Table, widths: np.ndarray, expected: int, fewest: int) -> None:

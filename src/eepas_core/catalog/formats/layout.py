@@ -28,6 +28,7 @@ class Layout:
     first_line: int  # of the rows, counted from 0
     width: int  # how many cells most rows have, empty ones at the end included
     sample: list[list[str]]  # rows of that width
+    units: Sequence[str] = ()  # a row of units below the header
 
     @property
     def filled(self) -> int:
@@ -92,11 +93,8 @@ def find_layout(lines: Sequence[str], chosen: Mapping[str, str | int]) -> Layout
     *_, number, headers = max(candidates)
     units = split(lines[number + 1].lstrip("#%"), separator)
     if any(map(_UNIT.fullmatch, units)) and not any(map(_VALUE.fullmatch, units)):
-        number += 1
-        if separator != " " or len(units) == len(headers):
-            for index, unit in enumerate(units[: len(headers)]):
-                if _UNIT.fullmatch(unit) and re.search("dep", headers[index], re.IGNORECASE):
-                    headers[index] += f" ({unit})"
+        aligned = separator != " " or len(units) == len(headers)
+        return Layout(separator, headers, number + 2, width, sample, units if aligned else ())
     return Layout(separator, headers, number + 1, width, sample)
 
 
