@@ -2,8 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[1]
+from studies import ROOT, snakemake, write_study
 
 
 @pytest.fixture(scope="session")
@@ -14,3 +13,11 @@ def shared():
         stop = pytest.fail if os.environ.get("EEPAS_REQUIRE_ALL_TESTS") else pytest.skip
         stop("no real catalogs here: set EEPAS_TEST_DATA to the folder that holds data/")
     return folder
+
+
+@pytest.fixture(scope="session")
+def finished_study(tmp_path_factory):
+    """`results/small` after a whole run. Copy it before changing anything."""
+    folder = write_study(tmp_path_factory.mktemp("run") / "a folder with spaces")
+    snakemake(folder)
+    return folder / "results/small"

@@ -1,0 +1,63 @@
+"""A small simulated study, and ways to run it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from eepas_core.study.settings import merged
+
+ROOT = Path(__file__).parents[1]
+
+SMALL = {
+    "study": "small",
+    "catalog": {"simulate": {"seed": 3, "events_per_year": 130}},
+    "regions": {"testing": {"lon": [-23, -21], "lat": [-41, -39.5]}, "margin_km": 30},
+    "periods": {
+        "start": "1970-01-01",
+        "learning_start": "1985-01-01",
+        "learning_end": "2010-01-01",
+        "testing_end": "2016-01-01",
+    },
+    "magnitudes": {"m0": 2.45, "m_target": 4.45},
+    "eepas": {
+        "compensation": "none",
+        "hybrid": False,
+        "stages": [
+            {"free": ["a_T", "sigma_A", "mu"]},
+            {"free": ["a_M", "sigma_T"]},
+            {"free": ["a_M", "a_T", "sigma_T", "sigma_A", "mu"]},
+        ],
+    },
+    "forecast": {"window_months": 12},
+    "evaluation": {"simulations": 200},
+}
+
+
+def write_study(folder, *changes):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "study.yaml").write_text(json.dumps(merged(SMALL, *changes)))
+    return folder
+
+
+def snakemake_command(*words):
+    launch = [sys.executable, "-m", "snakemake", *map(str, words), "-s", str(ROOT / "Snakefile")]
+    return [*launch, "--cores", "2", "--configfile", "study.yaml"]
+
+
+def run(command, folder, succeeds=True):
+    """What the command printed."""
+    done = subprocess.run(
+        command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout
+    assert "Traceback" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def snakemake(folder, *words, succeeds=True):
+    return run(snakemake_command(*words), folder, succeeds)
+
+
+def eepas(folder, *words, succeeds=True):
+    return run([str(Path(sys.executable).with_name("eepas")), *map(str, words)], folder, succeeds)
