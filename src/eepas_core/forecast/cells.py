@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from eepas_core.kernels.cells import NODES, Cells
+from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.polygons import edge_table, polygon_area
 from eepas_core.kernels.special import Floats, gauss_legendre
 from eepas_core.region.grid import Grid
@@ -27,7 +27,7 @@ def polygon_cells(polygons: list[list[Floats]]) -> Cells:
         y=centres[:, 1].copy(),
         radius=np.array(radii) * (1 + 1e-9),
         side=np.full(len(tables), np.inf),
-        nodes=np.zeros((len(tables), 3, NODES)),
+        nodes=np.zeros((len(tables), 3, 0)),
     )
 
 
@@ -62,7 +62,7 @@ def pixel_cells(grid: Grid, projection: Projection, narrowest: float, accurate: 
         np.diff(project(np.r_[0, 1, 1, 0, 0], np.r_[0, 0, 1, 1, 0]), axis=1), axis=2
     )
 
-    shares, weights = gauss_legendre(math.isqrt(NODES))
+    shares, weights = gauss_legendre(4)
     east, north = (axis.ravel() for axis in np.meshgrid(shares, shares))
     weight = np.outer(weights, weights).ravel() * np.cos(
         np.radians(grid.lat_min[:, None] + step * north)

@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eepas_core.kernels.jit import inline, kernel
-from eepas_core.kernels.polygons import REACH, gaussian_mass, ppe_mass, winding
+from eepas_core.kernels.polygons import REACH, gaussian_mass, ppe_mass, winding, workspace
 from eepas_core.kernels.ppe import proximity
 from eepas_core.kernels.special import Floats, Integers, exp
-
-NODES = 16
 
 
 class Cells(NamedTuple):
@@ -56,7 +54,7 @@ def ppe_cell_sums(
             distance = math.sqrt((x[i] - cells.x[c]) ** 2 + (y[i] - cells.y[c]) ** 2)
             mass = 0.0
             if max(distance - cells.radius[c], 0.0) ** 2 + d * d >= cells.side[c] ** 2:
-                for k in range(NODES):
+                for k in range(nodes.shape[2]):
                     mass += nodes[c, 2, k] * proximity(
                         _distance2_to_node(x[i], y[i], nodes, c, k), d
                     )
@@ -86,7 +84,7 @@ def precursor_cell_sums(
     """
     windows, bins = time.shape[1], magnitude.shape[1]
     of_level, of_cell = np.zeros(windows), np.zeros((windows, bins))
-    nodes = cells.nodes
+    nodes, near = cells.nodes, workspace(cells.edges)
     for c in range(start, stop):
         edges = cells.edges[cells.first[c] : cells.first[c + 1]]
         cell_x, cell_y, radius, side = cells.x[c], cells.y[c], cells.radius[c], cells.side[c]
@@ -99,13 +97,13 @@ def precursor_cell_sums(
                     continue
                 reached, mass = True, 0.0
                 if side <= 2.5 * width and distance2 * side**2 <= 36 * width**4:
-                    for k in range(NODES):
+                    for k in range(nodes.shape[2]):
                         r2 = _distance2_to_node(x[i], y[i], nodes, c, k)
                         mass += nodes[c, 2, k] * exp(-0.5 * r2 / width**2)
                     mass /= 2 * math.pi * width**2
                 else:
                     inside = winding(x[i], y[i], edges) if distance2 <= radius**2 else 0.0
-                    mass, _, _ = gaussian_mass(x[i], y[i], width, inside, edges)
+                    mass, _, _ = gaussian_mass(x[i], y[i], width, inside, edges, near)
                 for w in range(windows):
                     of_level[w] += mass * time[i, w]
             if reached:

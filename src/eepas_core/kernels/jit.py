@@ -50,6 +50,7 @@ def _compiler(*, stored: bool, **options: Any) -> Callable[[Callable[..., Any]],
 
 
 kernel = _compiler(stored=True, fastmath=_REORDERING)
+helper = _compiler(stored=False, fastmath=_REORDERING)
 inline = _compiler(stored=False, fastmath=_REORDERING, forceinline=True)
 # For code whose branches depend on exact rounding.
 exact_kernel = _compiler(stored=True, fastmath=False)

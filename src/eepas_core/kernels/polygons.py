@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from eepas_core.kernels.jit import exact_helper, exact_kernel, inline
+from eepas_core.kernels.jit import exact_helper, exact_kernel, helper, inline
 from eepas_core.kernels.special import (
     Floats,
     exp,
@@ -20,6 +20,7 @@ from eepas_core.kernels.special import (
 
 REACH = 7.5  # standard deviations; a Gaussian holds 6e-13 of its mass beyond
 _TOUCHING_KM = 1e-6
+_LANES = 8
 _OWEN_NODES, _OWEN_WEIGHTS = gauss_legendre(8)
 _PANEL_NODES, _PANEL_WEIGHTS = gauss_legendre(6)
 
@@ -79,34 +80,54 @@ def _owen_within_octant(h: float, t: float) -> float:
 def _owen(h: float, t: float, tail_h: float, tail_t: float) -> float:
     """Owen's T(h, t/h) for h > 0, given Q(h) and Q(|t|)."""
     value = _owen_within_octant(max(h, abs(t)), min(h, abs(t)))
-    if abs(t) > h:
-        value = 0.5 * (tail_h + tail_t) - tail_h * tail_t - value
+    value = 0.5 * (tail_h + tail_t) - tail_h * tail_t - value if abs(t) > h else value
     return value if t >= 0.0 else -value
 
 
-@exact_helper
-def gaussian_mass(
-    x: float, y: float, sigma: float, inside: float, edges: Floats
-) -> tuple[float, float, float]:
-    """∬ exp(−r²/2σ²)/(2πσ²) dA, with its first and second derivatives in ln σ.
+@helper
+def _beyond_edges(near: Floats, count: int, sigma: float) -> tuple[float, float, float]:
+    """Σ sign(h) [T(|h|, t2/|h|) − T(|h|, t1/|h|)] over the columns h, t1, t2 of `near`.
 
-    mass = winding − Σ sign(h) [T(|h|, t2/|h|) − T(|h|, t1/|h|)], lengths in units of σ.
+    Lengths are taken in units of σ. Also the first and second derivatives in ln σ.
     """
-    mass, slope, curvature = inside, 0.0, 0.0
-    for e in range(len(edges)):
-        h, t1, t2, distance2 = _seen_from(x, y, edges, e)
-        if h == 0.0 or distance2 > (REACH * sigma) ** 2:
-            continue
-        h, t1, t2 = h / sigma, t1 / sigma, t2 / sigma
+    mass = slope = curvature = 0.0
+    for e in range(count):
+        h, t1, t2 = near[0, e] / sigma, near[1, e] / sigma, near[2, e] / sigma
         tail_h, density_h = normal_tail(h)
         tail_1, density_1 = normal_tail(t1)
         tail_2, density_2 = normal_tail(t2)
         beyond = _owen(abs(h), t2, tail_h, tail_2) - _owen(abs(h), t1, tail_h, tail_1)
         outflow = h * density_h * normal_between(t1, t2, tail_1, tail_2)
-        mass -= beyond if h > 0.0 else -beyond
-        slope -= outflow
-        curvature -= outflow * (h * h - 1.0) - h * density_h * (t2 * density_2 - t1 * density_1)
-    return max(mass, 0.0), slope, curvature
+        mass += beyond if h > 0.0 else -beyond
+        slope += outflow
+        curvature += outflow * (h * h - 1.0) - h * density_h * (t2 * density_2 - t1 * density_1)
+    return mass, slope, curvature
+
+
+@exact_helper
+def workspace(edges: Floats) -> Floats:
+    """Room for `gaussian_mass` to list the edges that it reaches."""
+    return np.empty((3, len(edges) + _LANES))
+
+
+@exact_helper
+def gaussian_mass(
+    x: float, y: float, sigma: float, inside: float, edges: Floats, near: Floats
+) -> tuple[float, float, float]:
+    """∬ exp(−r²/2σ²)/(2πσ²) dA, with its first and second derivatives in ln σ.
+
+    It is the winding number `inside`, less what lies beyond each edge (Owen's T function).
+    """
+    count = 0
+    for e in range(len(edges)):
+        h, t1, t2, distance2 = _seen_from(x, y, edges, e)
+        near[0, count], near[1, count], near[2, count] = h, t1, t2
+        count += (h != 0.0) & (distance2 <= (REACH * sigma) ** 2)
+    while count % _LANES:  # edges of no length fill the last vector
+        near[0, count], near[1, count], near[2, count] = 1.0, 0.0, 0.0
+        count += 1
+    mass, slope, curvature = _beyond_edges(near, count, sigma)
+    return max(inside - mass, 0.0), -slope, -curvature
 
 
 @exact_helper
@@ -174,11 +195,12 @@ def gaussian_masses(
     out: Floats,
 ) -> None:
     """`gaussian_mass` of each source, into `out[source, :3]`."""
+    near = workspace(edges)
     for i in range(start, stop):
         if clearance[i] > REACH * sigma[i]:
             out[i, 0], out[i, 1], out[i, 2] = inside[i], 0.0, 0.0
         else:
-            out[i, 0], out[i, 1], out[i, 2] = gaussian_mass(x[i], y[i], sigma[i], inside[i], edges)
+            out[i, 0], out[i, 1], out[i, 2] = gaussian_mass(x[i], y[i], sigma[i], inside[i], edges, near)
 
 
 @exact_kernel
