@@ -1,0 +1,117 @@
+"""A Cartopy map with land and borders, and the things that are drawn on it."""
+
+from typing import TYPE_CHECKING, Any
+
+import cartopy.crs as ccrs
+import numpy as np
+import shapely
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+
+from eepas_core.plots.coastlines import borders, coasts
+from eepas_core.plots.frame import Frame, Raster
+from eepas_core.plots.style import GREY, INK, TOP_MARGIN, WIDTH, add_axes, label
+from eepas_core.region.grid import Floats
+from eepas_core.region.projection import near
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SEA, LAND, COAST = "#eef4f8", "#fbfaf6", "#4d5661"
+
+_LEFT_MARGIN, _RIGHT_MARGIN = 0.7, 0.25
+
+
+class Basemap:
+    """Equirectangular, so that pixels stay rectangles, and true to scale at its centre."""
+
+    def __init__(
+        self, figure: Figure, inches: tuple[float, float, float, float], frame: Frame
+    ) -> None:
+        self.figure, self.frame = figure, frame
+        crosses = frame.west < -180 or frame.east > 180
+        self._centre = frame.longitude if crosses else 0.0
+        projection = ccrs.PlateCarree(central_longitude=self._centre)
+        self.axes = add_axes(figure, inches, projection=projection, facecolor=SEA)
+        self.axes.set(
+            xlim=(frame.west - self._centre, frame.east - self._centre),
+            ylim=(frame.south, frame.north),
+            aspect=frame.stretch,
+        )
+        meridians = {at - self._centre: text for at, text in frame.meridians()}
+        for axis, ticks in (
+            (self.axes.xaxis, meridians),
+            (self.axes.yaxis, dict(frame.parallels())),
+        ):
+            axis.set_visible(True)
+            axis.set_ticks(list(ticks), list(ticks.values()))
+        self._draw_land()
+
+    @classmethod
+    def alone(cls, title: str, frame: Frame, room_below: float) -> "Basemap":
+        """A figure of its own, as tall as the frame asks."""
+        width = WIDTH - _LEFT_MARGIN - _RIGHT_MARGIN
+        height, bottom = width * min(frame.height_over_width, 1.3), 0.35 + room_below
+        figure = Figure((WIDTH, bottom + height + TOP_MARGIN), facecolor="white")
+        basemap = cls(figure, (_LEFT_MARGIN, bottom, width, height), frame)
+        label(basemap.axes, title)
+        return basemap
+
+    def _draw_land(self) -> None:
+        shift = np.array([self._centre, 0])
+        rings = [ring - shift for ring in coasts(self.frame.bounds)]
+        lines = [line - shift for line in borders(self.frame.bounds)]
+        land = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+        for layer in (
+            PathCollection([land], facecolors=LAND, linewidths=0, zorder=0),
+            LineCollection(lines, colors=GREY, linewidths=0.4, zorder=2),
+            LineCollection(rings, colors=COAST, linewidths=0.55, zorder=2),
+        ):
+            layer.set_transform(self.axes.transData)
+            self.axes.add_collection(layer, autolim=False)
+
+    def _x(self, longitude: Any) -> Floats:
+        return near(np.asarray(longitude, float), self.frame.longitude) - self._centre
+
+    def plot(self, longitude: Any, latitude: Any, *style: str, **options: Any) -> None:
+        self.axes.plot(
+            self._x(longitude), latitude, *style, transform=self.axes.transData, **options
+        )
+
+    def outline(self, area: shapely.Geometry, **options: Any) -> None:
+        rings = shapely.get_rings(shapely.get_parts(area))
+        broken = [np.vstack([shapely.get_coordinates(ring), [np.nan, np.nan]]) for ring in rings]
+        self.plot(*np.vstack(broken).T, zorder=3, **options)
+
+    def image(self, raster: Raster, values: Floats, **options: Any) -> Any:
+        west, south, east, north = raster.bounds
+        extent = west - self._centre, east - self._centre, south, north
+        return self.axes.imshow(
+            values,
+            extent=extent,
+            origin="lower",
+            aspect=self.frame.stretch,
+            interpolation="nearest",
+            zorder=1,
+            **options,
+        )
+
+    def earthquakes(self, events: "pd.DataFrame", colour: str = "white") -> None:
+        """Circles that grow with magnitude, the small ones on top, with a key for the legend."""
+        if events.empty:
+            return
+        events = events.sort_values("magnitude", ascending=False)
+        magnitude = events["magnitude"].to_numpy(float)
+        smallest, largest = np.nanmin(magnitude), np.nanmax(magnitude)
+        style = {"facecolors": colour, "edgecolors": INK, "linewidths": 0.7, "alpha": 0.85}
+        style |= {"transform": self.axes.transData, "zorder": 4}
+
+        def area(size: Any) -> Any:
+            return (3.5 + 8 * (size - smallest) / max(largest - smallest, 2)) ** 2
+
+        self.axes.scatter(
+            self._x(events["longitude"]), events["latitude"], area(magnitude), **style
+        )
+        for size in sorted({round(smallest, 1), round(largest, 1)}):
+            self.axes.scatter([], [], area(size), label=f"M {size:.1f}", **style)

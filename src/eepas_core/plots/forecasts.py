@@ -1,0 +1,119 @@
+"""Maps of forecasts."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from eepas_core.forecast.gridded import Forecast
+from eepas_core.plots.basemap import Basemap
+from eepas_core.plots.frame import Frame, Raster
+from eepas_core.plots.style import (
+    INK,
+    LEGEND_ROW,
+    WIDTH,
+    add_axes,
+    add_legend,
+    log_ticks,
+    mark_simulated,
+)
+from eepas_core.region.grid import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RATE_COLOURS, RATIO_COLOURS = "YlOrRd", "PuOr_r"
+RATIO_LIMITS = (0.1, 10.0)
+
+_MOST_DECADES = 4
+
+
+def plot_forecast(forecast: Forecast, *, events: "pd.DataFrame | None" = None) -> Figure:
+    """A map of the expected number in each pixel, summed over magnitudes, on a log scale.
+
+    `events`, with `longitude`, `latitude` and `magnitude`, are drawn as circles. The map is the
+    figure's first axes, a Cartopy `GeoAxes`.
+    """
+    figure = rate_map(forecast, rate_limits(forecast.rates.sum(axis=1)), events)
+    if forecast.simulated:
+        mark_simulated(figure)
+    return figure
+
+
+def rate_limits(rates: Floats) -> tuple[float, float]:
+    """The ends of a colour scale: at least one decade, and few enough to show the structure."""
+    positive = rates[np.isfinite(rates) & (rates > 0)]
+    if not positive.size:
+        return 1e-6, 1e-5
+    highest = float(positive.max())
+    return float(np.clip(positive.min(), highest / 10**_MOST_DECADES, highest / 10)), highest
+
+
+def ratio(rates: Floats, reference: Floats) -> Floats:
+    """NaN where both are zero."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return rates / reference
+
+
+def rate_map(
+    forecast: Forecast, limits: tuple[float, float], events: "pd.DataFrame | None"
+) -> Figure:
+    grid, raster = forecast.grid, Raster.of(forecast.grid)
+    low, high = grid.magnitude_edges[[0, -1]]
+    return _coloured_map(
+        f"{forecast.model.upper()}, {forecast.start} to {forecast.end}",
+        f"Expected {low:g} ≤ M < {high:g} per {grid.cell_degrees:g}° pixel "
+        f"({forecast.total:.3g} in all)",
+        raster,
+        raster.image(forecast.rates.sum(axis=1)),
+        events,
+        RATE_COLOURS,
+        limits,
+    )
+
+
+def ratio_map(forecast: Forecast, reference: Forecast, events: "pd.DataFrame | None") -> Figure:
+    raster = Raster.of(forecast.grid)
+    names = f"{forecast.model.upper()} / {reference.model.upper()}"
+    return _coloured_map(
+        f"{names}, {forecast.start} to {forecast.end}",
+        f"Ratio of the expected numbers, {names}",
+        raster,
+        ratio(*(raster.image(each.rates.sum(axis=1)) for each in (forecast, reference))),
+        events,
+        RATIO_COLOURS,
+        RATIO_LIMITS,
+    )
+
+
+def _coloured_map(
+    title: str,
+    quantity: str,
+    raster: Raster,
+    values: Floats,
+    events: "pd.DataFrame | None",
+    colours: str,
+    limits: tuple[float, float],
+) -> Figure:
+    legend = 0 if events is None or events.empty else LEGEND_ROW + 0.05
+    basemap = Basemap.alone(title, Frame.around(raster.bounds), room_below=0.7 + legend)
+    # Clipping gives a zero the lowest colour; a log scale alone would leave a hole in the map.
+    image = basemap.image(raster, np.clip(values, *limits), cmap=colours, norm=LogNorm(*limits))
+    bar = basemap.figure.colorbar(
+        image,
+        add_axes(basemap.figure, (0.9, 0.52 + legend, WIDTH - 1.35, 0.13)),
+        orientation="horizontal",
+        extend=_clipped_ends(values, limits),
+    )
+    bar.set_label(quantity, size=9.5, color=INK)
+    log_ticks(bar.ax.xaxis, (1, 3) if limits[1] < 300 * limits[0] else (1,))
+    if events is not None:
+        basemap.earthquakes(events)
+        add_legend(basemap.figure)
+    return basemap.figure
+
+
+def _clipped_ends(values: Floats, limits: tuple[float, float]) -> Any:
+    below, above = (values < limits[0]).any(), (values > limits[1]).any()
+    return ("neither", "min", "max", "both")[below + 2 * above]
