@@ -41,9 +41,9 @@ def plot_forecast(forecast: Forecast, *, events: "pd.DataFrame | None" = None) -
     return figure
 
 
-def rate_limits(rates: Floats) -> tuple[float, float]:
-    """The ends of a colour scale: at least one decade, and few enough to show the structure."""
-    positive = rates[np.isfinite(rates) & (rates > 0)]
+def rate_limits(*maps: Floats) -> tuple[float, float]:
+    """One colour scale for these maps: at least a decade, and few enough to show structure."""
+    positive = np.concatenate([rates[np.isfinite(rates) & (rates > 0)] for rates in maps])
     if not positive.size:
         return 1e-6, 1e-5
     highest = float(positive.max())

@@ -1,0 +1,151 @@
+"""The catalog: where, how large and when."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, LogNorm
+from matplotlib.figure import Figure
+
+from eepas_core.artefacts import Record
+from eepas_core.plots.basemap import Basemap
+from eepas_core.plots.frame import Frame
+from eepas_core.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    LEGEND_ROW,
+    ORANGE,
+    VERMILION,
+    add_legend,
+    chart,
+    log_ticks,
+    years,
+)
+from eepas_core.region.grid import Floats, Integers
+from eepas_core.region.regions import Regions
+
+_MOST_DOTS = 50_000
+_TIME_BINS = 150
+_SHOWN_BELOW_M0 = 1.5
+_PERIODS = (
+    ("warm-up", "start", "learning_start", "white"),
+    ("learning", "learning_start", "learning_end", "#e3f0f8"),
+    ("testing", "learning_end", "testing_end", "#fdf1d8"),
+)
+_DENSITY = LinearSegmentedColormap.from_list("density", ["#b9bfc7", INK])
+
+
+def catalog_map(precursors: pd.DataFrame, targets: pd.DataFrame, regions: Regions) -> Figure:
+    frame = Frame.around(regions.neighborhood.in_degrees.bounds)
+    basemap = Basemap.alone("Precursors, targets and regions", frame, 2 * LEGEND_ROW + 0.05)
+    step = math.ceil(len(precursors) / _MOST_DOTS)
+    dots = precursors.iloc[::step]
+    size = float(np.clip(200 / math.sqrt(len(dots)), 1.2, 3))
+    basemap.plot(dots["longitude"], dots["latitude"], "o", ms=size, mew=0, color=GREY, alpha=0.5)
+    name = "Precursors" if step == 1 else f"1 in {step} precursors"
+    basemap.plot([], [], "o", ms=3, mew=0, color=GREY, label=name)
+    basemap.outline(regions.testing.in_degrees, color=BLUE, lw=1.3, label="Testing region R")
+    basemap.outline(
+        regions.neighborhood.in_degrees, color=INK, lw=1, ls="--", label="Neighborhood S"
+    )
+    basemap.earthquakes(targets, ORANGE)
+    add_legend(basemap.figure)
+    return basemap.figure
+
+
+def _binned(magnitudes: Floats, study: Record) -> tuple[Integers, Floats, float]:
+    """Each magnitude's bin (negative if too small to show), the bins' centres, and their width."""
+    step = study["catalog"]["round_magnitudes_to"] or 0.1
+    width = step * math.ceil(0.1 / step - 1e-9)
+    index = np.floor(magnitudes / width + 0.5 + 1e-9).astype(np.int64)
+    lowest = max(index.min(), math.floor((study["magnitudes"]["m0"] - _SHOWN_BELOW_M0) / width))
+    return index - lowest, width * np.arange(lowest, max(index.max(), lowest) + 1), width
+
+
+def frequency_magnitude(magnitudes: Floats, b_value: Record, study: Record) -> Figure:
+    """`magnitudes` are those that b is estimated from, and the smaller ones."""
+    figure, axes = chart("Frequency and magnitude", "Magnitude", "Earthquakes", legend_rows=3)
+    index, centres, width = _binned(magnitudes, study)
+    counts = np.bincount(index[index >= 0], minlength=len(centres))
+    above, seen = counts[::-1].cumsum()[::-1], counts > 0
+    axes.set_yscale("log")
+    axes.plot(centres[seen], above[seen], "o", ms=3.5, color=INK, label="At or above M")
+    axes.plot(centres[seen], counts[seen], "^", ms=3.5, color=GREY, label=f"In a bin of {width:g}")
+
+    m0, estimate = study["magnitudes"]["m0"], b_value["estimate"]
+    from_m0 = centres >= m0 - 1e-9
+    line, count = centres[from_m0], counts[from_m0].sum()
+
+    def law(b: float) -> Floats:
+        return count * 10 ** (-b * (line - line[:1]))
+
+    if estimate:
+        b, error = estimate["b_value"], estimate["error"] or 0
+        name = f"b = {b:.3f}" + f" ± {error:.3f}" * bool(error)
+        axes.fill_between(line, law(b + error), law(b - error), color=BLUE, alpha=0.2, lw=0)
+        axes.plot(line, law(b), color=BLUE, label=f"{name}, estimated")
+    if b_value["method"] == "given":
+        name = f"b = {b_value['b_value']:g}, given and used"
+        axes.plot(line, law(b_value["b_value"]), "--", color=ORANGE, label=name)
+    axes.axvline(m0, color=GREEN, ls="-.", lw=1.1, label=f"m₀ = {m0:g}")
+    if (mc := b_value["mc"]) is not None:
+        axes.axvline(mc, color=VERMILION, ls=":", label=f"Mc = {mc:g} (R, learning)")
+    axes.set_ylim(0.6, 2 * max(above[0], 5))
+    log_ticks(axes.yaxis)
+    add_legend(figure, columns=2)
+    return figure
+
+
+def time_span(periods: Record, time: Floats) -> tuple[float, float]:
+    """From the study's start to its end, or to the last event if that is later."""
+    start, end = years([periods["start"], periods["testing_end"] or periods["learning_end"]])
+    return start, max(end, time.max() + 0.01)
+
+
+def shade_periods(axes: Axes, periods: Record) -> None:
+    for name, start, end, colour in _PERIODS:
+        if periods[start] and periods[end] and periods[start] < periods[end]:
+            span = years([periods[start], periods[end]])
+            axes.axvspan(*span, color=colour, lw=0, zorder=0)
+            place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+            axes.text(span.mean(), 0.985, name, size=8.5, color=INK, **place)
+
+
+def magnitude_time(
+    events: pd.DataFrame, targets: pd.DataFrame, b_value: Record, study: Record
+) -> Figure:
+    """Small events are shaded by their number, since a million dots would be one blot."""
+    figure, axes = chart("Magnitude and time", "Year", "Magnitude", legend_rows=2)
+    shade_periods(axes, study["periods"])
+    time = years(events["time"])
+    start, end = time_span(study["periods"], time)
+    index, centres, width = _binned(events["magnitude"].to_numpy(), study)
+    column = ((time - start) / (end - start) * _TIME_BINS).astype(np.int64)
+    cells = (index * _TIME_BINS + column)[index >= 0]
+    counts = np.bincount(cells, minlength=len(centres) * _TIME_BINS).reshape(-1, _TIME_BINS)
+    low, high = centres[0] - width / 2, centres[-1] + width / 2
+    axes.imshow(
+        counts,
+        extent=(start, end, low, high),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        cmap=_DENSITY,
+        norm=LogNorm(1, max(counts.max(), 10)),
+    )
+    axes.plot([], [], "s", color=GREY, label="Events in S (darker: more)")
+    name = f"In R, M ≥ {study['magnitudes']['m_target']:g}"
+    style = {"ms": 3.8, "color": ORANGE, "mec": INK, "mew": 0.5}
+    axes.plot(years(targets["time"]), targets["magnitude"], "o", label=name, **style)
+    m0 = study["magnitudes"]["m0"]
+    axes.axhline(m0, color=GREEN, ls="-.", lw=1.3, label=f"m₀ = {m0:g}")
+    if spans := b_value["mc_through_time"]:
+        edges = years([spans[0]["start"], *(span["end"] for span in spans)])
+        mc = [span["mc"] for span in spans]
+        axes.stairs(mc, edges, baseline=None, color=VERMILION, lw=1.8, label="Mc in R", zorder=3)
+    axes.set(xlim=(start, end), ylim=(min(low, m0 - 0.1), high + 0.12 * (high - low)))
+    add_legend(figure, columns=2)
+    return figure

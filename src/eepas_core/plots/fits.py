@@ -1,0 +1,73 @@
+"""What the EEPAS fit can and cannot tell."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from eepas_core.artefacts import Record
+from eepas_core.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILION,
+    add_axes,
+    add_legend,
+    chart,
+    log_ticks,
+    numbers,
+)
+
+_LOSSES = [0, 1, 2, 4, 8, 16, 32]
+
+
+def trade_off(surface: Record, fit: Record, truth: Record | None) -> Figure:
+    figure, axes = chart("Time against area", "$a_T$", r"$\sigma_A$ (km)", right=1.0)
+    a_T, sigma_A = surface["a_T"], surface["sigma_A"]
+    loss = np.nan_to_num(-numbers(surface["log_likelihood_change"]), nan=2 * _LOSSES[-1])
+    axes.set_yscale("log")
+    filled = axes.contourf(
+        a_T,
+        sigma_A,
+        loss,
+        _LOSSES,
+        colors=[
+            "#08306b",
+            "#1561a9",
+            "#3f8fc5",
+            "#79b5d9",
+            "#b0d2e7",
+            "#d6e6f4",
+            "#eef4fa",
+            "white",
+        ],
+        extend="both",
+    )
+    bar = figure.colorbar(filled, add_axes(figure, (4.35, 0.79, 0.14, 2.61)))
+    bar.set_label("Loss in ln L", size=9.5, color=INK)
+    for number, (time, width) in enumerate(
+        zip(*map(fit["bounds"].get, ("a_T", "sigma_A")), strict=True)
+    ):
+        axes.axvline(time, color=VERMILION, ls="--", lw=1, label="" if number else "Bounds")
+        axes.axhline(width, color=VERMILION, ls="--", lw=1)
+    for name, values, marker, colour in (
+        ("Fit", fit["parameters"], "o", ORANGE),
+        ("Truth", truth, "X", "white"),
+    ):
+        if values:
+            point = values["a_T"], values["sigma_A"]
+            axes.plot(*point, marker, ms=8, color=colour, mec=INK, label=name)
+    axes.set(xlim=(a_T[0], a_T[-1]), ylim=(sigma_A[0], sigma_A[-1]))
+    log_ticks(axes.yaxis, (1, 2, 5))
+    add_legend(figure)
+    return figure
+
+
+def completeness(shares: Record, periods: Record) -> Figure:
+    figure, axes = chart("Precursors within the catalog", "Target magnitude", "Share p(m)")
+    for end, colour, line in (("learning_start", ORANGE, "--"), ("learning_end", BLUE, "-")):
+        name = f"On {periods[end]}"
+        axes.plot(shares["magnitude"], numbers(shares[end]), line, color=colour, label=name)
+    axes.axhline(0.5, color=GREY, lw=0.7, ls=":")
+    axes.set_ylim(0, 1.03)
+    add_legend(figure)
+    return figure

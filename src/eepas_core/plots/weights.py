@@ -1,0 +1,37 @@
+"""How much each precursor counts."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from eepas_core.artefacts import Record
+from eepas_core.plots.catalog import shade_periods, time_span
+from eepas_core.plots.style import BLUE, GREY, INK, add_legend, chart, years
+
+_TIME_STEPS = 600
+
+
+def weight_histogram(precursors: pd.DataFrame, mean_weight: float) -> Figure:
+    figure, axes = chart("Weights", "Weight (0: aftershock, 1: independent)", "Precursors (%)")
+    counts, edges = np.histogram(precursors["weight"].clip(0, 1), bins=20, range=(0, 1))
+    axes.stairs(100 * counts / len(precursors), edges, fill=True, color=BLUE)
+    axes.axvline(mean_weight, color=INK, ls="--", lw=1, label=f"E(w) = {mean_weight:.3f}")
+    add_legend(figure)
+    return figure
+
+
+def weights_through_time(precursors: pd.DataFrame, periods: Record) -> Figure:
+    figure, axes = chart("Precursors through time", "Year", "Cumulative number", left=0.95)
+    shade_periods(axes, periods)
+    time = years(precursors["time"])
+    span = time_span(periods, time)
+    for name, weights, colour, line in (
+        ("Counted", None, GREY, "--"),
+        ("Weighted", precursors["weight"], BLUE, "-"),
+    ):
+        counts, edges = np.histogram(time, _TIME_STEPS, (span[0], time.max()), weights=weights)
+        axes.plot(edges, np.append(0, counts.cumsum()), line, color=colour, label=name)
+    axes.set(xlim=span, ylim=(0, 1.12 * len(precursors)))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    add_legend(figure)
+    return figure

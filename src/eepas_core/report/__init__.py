@@ -1,0 +1,1 @@
+"""One self-contained page about a study, and its figures as files."""
