@@ -1,4 +1,4 @@
-"""EEPAS: from an earthquake catalog to fitted models, rolling forecasts and a test report."""
+# EEPAS: from an earthquake catalog to fitted models, rolling forecasts and a test report.
 
 from snakemake.utils import min_version
 

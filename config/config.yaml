@@ -4,7 +4,7 @@
 study: demo # results go to results/demo/
 
 catalog:
-  simulate: {seed: 1}
+  simulate: {seed: 1, end: 2022-01-01}
 
 regions:
   testing: {lon: [-24, -17], lat: [-43, -38]} # or a polygon file, a cell table, or csep:italy

@@ -1,8 +1,12 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from studies import ROOT, snakemake, write_study
+from studies import ROOT, prepare, snakemake, write_study
+from threadpoolctl import threadpool_limits
+
+from eepas_core.fitting.chain import fit_all
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +25,16 @@ def finished_study(tmp_path_factory):
     folder = write_study(tmp_path_factory.mktemp("run") / "a folder with spaces")
     snakemake(folder)
     return folder / "results/small"
+
+
+@pytest.fixture(scope="session")
+def small():
+    """The small study, fitted in this process."""
+    study, data, events = prepare()
+    return SimpleNamespace(study=study, data=data, events=events, fit=fit_all(data, events, study))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_blas_thread():
+    with threadpool_limits(1):
+        yield

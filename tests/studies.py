@@ -5,13 +5,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+from eepas_core.dataset import Dataset
+from eepas_core.forecast.rates import Forecaster
+from eepas_core.intake import take_in
+from eepas_core.region.setup import build_regions
+from eepas_core.simulation import simulate
+from eepas_core.study.loading import load_study
 from eepas_core.study.settings import merged
 
 ROOT = Path(__file__).parents[1]
 
 SMALL = {
     "study": "small",
-    "catalog": {"simulate": {"seed": 3, "events_per_year": 130}},
+    "catalog": {"simulate": {"seed": 3, "events_per_year": 220}},
     "regions": {"testing": {"lon": [-23, -21], "lat": [-41, -39.5]}, "margin_km": 30},
     "periods": {
         "start": "1970-01-01",
@@ -61,3 +67,16 @@ def snakemake(folder, *words, succeeds=True):
 
 def eepas(folder, *words, succeeds=True):
     return run([str(Path(sys.executable).with_name("eepas")), *map(str, words)], folder, succeeds)
+
+
+def prepare(*changes, catalog=None):
+    """The small study in this process: its settings, precursors, and events of all sizes."""
+    study = load_study(merged(SMALL, *changes))
+    regions, _ = build_regions(study["regions"])
+    taken = take_in(simulate(study, regions) if catalog is None else catalog, regions, study, [])
+    return study, Dataset(taken.precursors, regions, study["periods"]["start"]), taken.events
+
+
+def forecaster_of(data, fit, study, **values):
+    frozen = fit.records["parameters"]
+    return Forecaster.of(data, fit.weights, frozen["parameters"] | values, frozen["b_value"], study)

@@ -12,6 +12,7 @@ import shapely
 from threadpoolctl import threadpool_limits
 
 from eepas_core import intake
+from eepas_core.artefacts import Record
 from eepas_core.dataset import Dataset
 from eepas_core.errors import InputError
 from eepas_core.fitting.chain import fit_all
@@ -49,7 +50,7 @@ class Model:
     simulated: bool
     _study: Study = field(repr=False)
     _forecaster: Forecaster = field(repr=False)
-    _complete_until: str = field(repr=False)
+    _catalog: Record = field(repr=False)  # as catalog.json
 
     def forecast(
         self, start: str | date | None = None, months: int | None = None, *, model: str = "eepas"
@@ -110,7 +111,9 @@ class Model:
 
     def _window(self, start: str | date | None, months: int | None) -> Window:
         seen_until = self._study["periods"]["learning_end"]
-        following_month = add_months(add_days(self._complete_until, -1)[:8] + "01", 1)
+        end = self._study["catalog"]["end"]
+        last_day = add_days(end, -1) if end else self._catalog["last_event"]
+        following_month = add_months(last_day[:8] + "01", 1)
         months = self._study["forecast"]["window_months"] if months is None else months
         if months not in range(1, _LONGEST_MONTHS + 1):
             raise InputError(
@@ -133,11 +136,11 @@ class Model:
         return first, last
 
     def _lag_warnings(self, start: str) -> list[str]:
-        cut_off = add_days(start, -self._study["delay_days"])
+        cut_off, end = add_days(start, -self._study["delay_days"]), self._catalog["complete_until"]
         return [
             f"The forecast should see events up to {cut_off}, but the catalog ends on "
-            f"{self._complete_until}. Use a newer catalog."
-        ] * (cut_off > self._complete_until)
+            f"{end}. Use a newer catalog."
+        ] * (cut_off > end)
 
 
 def fit(study: StudySource, catalog: Any = None) -> Model:
@@ -160,7 +163,7 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
         taken.record["simulated"],
         study,
         Forecaster.of(data, result.weights, stored["parameters"], stored["b_value"], study),
-        taken.record["complete_until"],
+        taken.record,
     )
 
 
@@ -201,7 +204,7 @@ def load_model(study: StudySource, catalog: Any = None, results: str | Path | No
     return Model(
         values | {"mean_weight": mean},
         *(b_value, None, record["warnings"], record["simulated"]),
-        *(study, forecaster, record["complete_until"]),
+        *(study, forecaster, record),
     )
 
 

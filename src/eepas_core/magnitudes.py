@@ -32,9 +32,9 @@ def describe_magnitudes(events: pd.DataFrame, study: Study) -> dict[str, Any]:
     typed = settings["b_value"] != "estimate"
     if not (typed or estimate):
         raise InputError(
-            f"The b-value cannot be estimated: it needs {_FEWEST_EVENTS} events of varied size from "
-            "m0 up before `periods.learning_end`. Check the periods, lower `magnitudes.m0`, or "
-            "set `magnitudes.b_value`."
+            f"The b-value cannot be estimated: it needs {_FEWEST_EVENTS} events of varied size "
+            "from m0 up before `periods.learning_end`. Check the periods, lower `magnitudes.m0`, "
+            "or set `magnitudes.b_value`."
         )
     given = {"b_value": settings["b_value"], "method": "given", "error": None}
     in_region = _with_known_magnitude(events[events["in_testing_region"]])
@@ -48,7 +48,7 @@ def describe_magnitudes(events: pd.DataFrame, study: Study) -> dict[str, Any]:
 
 
 def _estimate(events: pd.DataFrame, study: Study) -> dict[str, Any] | None:
-    """The error is that of the mean of successive batches, so it allows for clustering and drift."""
+    """The error comes from successive batches, so it allows for clustering and drift."""
     method, m0 = study["magnitudes"]["b_method"], study["magnitudes"]["m0"]
     magnitudes = events["magnitude"].to_numpy()
     magnitudes = magnitudes[magnitudes >= m0 - 1e-9]

@@ -67,7 +67,7 @@ def select(
 
 
 def _complete_until(times: pd.Series) -> str:
-    """The date that the catalog covers up to: its last event, plus a quiet spell of usual length."""
+    """Where the catalog ends: at its last event, plus a quiet spell of usual length."""
     gaps = times.iloc[-_RECENT_EVENTS:].diff().dropna()
     quiet = gaps.quantile(0.98) if len(gaps) else pd.Timedelta(0)
     last = times.iloc[-1]

@@ -13,7 +13,6 @@ import pandas as pd
 import shapely
 
 from eepas_core.dataset import thresholds_of
-from eepas_core.fitting.weights import laws_of
 from eepas_core.kernels import eepas as kernels
 from eepas_core.kernels.special import Floats
 from eepas_core.models import eepas
@@ -23,6 +22,9 @@ from eepas_core.periods import DAYS_PER_YEAR, days_between
 from eepas_core.region.regions import Regions
 from eepas_core.study.settings import Study
 
+# Fixed, so that editing the model that is fitted does not change the world it is fitted to.
+_LAWS = AftershockLaws(p=1.2, c=0.03, delta=0.7, sigma_U=0.006)
+_DELAY_DAYS = 50
 _KM2_PER_FAULT = 25_000
 _FAULT_LENGTH_KM, _FAULT_WIDTH_KM = 200.0, 15.0
 _SCATTERED = 0.15  # the share of the background that is off the faults
@@ -32,15 +34,14 @@ _MAGNITUDE_STEPS = 300
 
 
 def simulate(study: Study, regions: Regions) -> pd.DataFrame:
-    """The catalog that the study's `catalog.simulate` describes, in S, up to its last date."""
+    """The catalog that the study's `catalog.simulate` describes, in S."""
     settings, periods = study["catalog"]["simulate"], study["periods"]
     simulator = _Simulator(
         np.random.default_rng(settings["seed"]),
         regions.neighborhood.in_km,
-        days_between(periods["start"], periods["testing_end"] or periods["learning_end"]),
-        thresholds_of(study, settings["b_value"]),
+        days_between(periods["start"], settings["end"]),
+        thresholds_of(study | {"delay_days": _DELAY_DAYS}, settings["b_value"]),
         eepas.EepasParameters(**settings["parameters"]),
-        laws_of(study),
         settings["kappa"],
     )
     warm_up = days_between(periods["start"], periods["learning_start"])
@@ -67,7 +68,6 @@ class _Simulator:
     duration: float
     limits: Thresholds
     parameters: eepas.EepasParameters
-    laws: AftershockLaws
     kappa: float
 
     def run(self, events_per_year: float, warm_up: float) -> Floats:
@@ -97,7 +97,7 @@ class _Simulator:
         return np.repeat(parents, self.generator.poisson(expected), axis=1)
 
     def _background(self, events_per_year: float, warm_up: float) -> Floats:
-        """It holds targets only in the warm-up, to give PPE its first sources."""
+        """It holds only those targets of the warm-up whose precursors would precede the catalog."""
         random, (west, south, east, north) = self.generator, self.area.bounds
         box_area = (east - west) * (north - south)
         count = random.poisson(
@@ -114,12 +114,14 @@ class _Simulator:
         places[scattered] = random.uniform([west, south], [east, north], (scattered.sum(), 2))
         t = random.uniform(0, self.duration, count)
         m = self._magnitudes(self.limits.m0, self.limits.m_max, count)
-        events = self._observed(t, m, *places.T)
-        return events[:, (events[1] < self.limits.m_target) | (events[0] < warm_up)]
+        p = self.parameters
+        lag = 10 ** random.normal(p.a_T + p.b_T * (m - p.a_M) / p.b_M, p.sigma_T)
+        kept = (m < self.limits.m_target) | (t < np.minimum(lag, warm_up))
+        return self._observed(t[kept], m[kept], *places[kept].T)
 
     def _aftershocks(self, parents: Floats) -> Floats:
         """All generations of κ λ′."""
-        laws, limits, generations = self.laws, self.limits, [np.empty((4, 0))]
+        laws, limits, generations = _LAWS, self.limits, [np.empty((4, 0))]
         while parents.shape[1]:
             productivity = np.exp(limits.beta * (parents[1] - limits.m0)) - math.exp(
                 limits.beta * laws.delta

@@ -1,4 +1,4 @@
-"""What EEPAS builds on: PPE, the aftershock model, and the weights."""
+# What EEPAS builds on: PPE, the aftershock model, and the weights.
 
 
 rule ppe:

@@ -1,4 +1,4 @@
-"""Get the catalog, keep the events that the study uses, and describe their magnitudes."""
+# Get the catalog, keep the events that the study uses, and describe their magnitudes.
 
 
 def catalog_source(wildcards):
@@ -51,7 +51,15 @@ rule simulate:
         mem_mb=memory(2000, 0),
         runtime=minutes(10, 0),
     params:
-        study=settings("catalog.simulate", "regions", "periods", "magnitudes.m0", "magnitudes.m_target", "magnitudes.m_max", "delay_days", "aftershocks"),
+        study=settings(
+            "catalog.simulate",
+            "regions",
+            "periods.start",
+            "periods.learning_start",
+            "magnitudes.m0",
+            "magnitudes.m_target",
+            "magnitudes.m_max",
+        ),
         code=code("simulate"),
     script:
         "../scripts/simulate.py"
@@ -93,7 +101,12 @@ rule b_value:
         mem_mb=memory(600, 15),
         runtime=minutes(5, 0.2),
     params:
-        study=settings("magnitudes", "catalog.round_magnitudes_to", "periods.learning_start", "periods.learning_end"),
+        study=settings(
+            "magnitudes",
+            "catalog.round_magnitudes_to",
+            "periods.learning_start",
+            "periods.learning_end",
+        ),
         code=code("b_value"),
     script:
         "../scripts/b_value.py"

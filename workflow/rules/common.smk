@@ -1,4 +1,4 @@
-"""Load and check the studies, and give each rule just its own settings."""
+# Load and check the studies, and give each rule just its own settings.
 
 import atexit
 import re
@@ -140,7 +140,7 @@ def repeat_errors():
 
 
 onsuccess:
-    print(closing_lines(list(STUDIES), PLAN.comparison))
+    atexit.register(print, closing_lines(list(STUDIES), PLAN.comparison))
 
 
 onerror:

@@ -1,4 +1,4 @@
-"""The EEPAS fit, one job for each stage, and its uncertainty."""
+# The EEPAS fit, one job for each stage, and its uncertainty.
 
 
 def stage_of(wildcards):

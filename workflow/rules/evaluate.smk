@@ -1,4 +1,4 @@
-"""Score the forecasts: in the testing period, and inside the learning period."""
+# Score the forecasts: in the testing period, and inside the learning period.
 
 
 rule evaluation:
@@ -16,7 +16,13 @@ rule evaluation:
         mem_mb=memory(800, 1),
         runtime=minutes(5, 0.01),
     params:
-        study=settings("periods.start", "periods.learning_end", "evaluation.simulations", "evaluation.seed", "evaluation.count_variance"),
+        study=settings(
+            "periods.start",
+            "periods.learning_end",
+            "evaluation.simulations",
+            "evaluation.seed",
+            "evaluation.count_variance",
+        ),
         code=code("evaluate"),
     script:
         "../scripts/evaluate.py"

@@ -1,4 +1,4 @@
-"""Rolling forecasts from the frozen parameters."""
+# Rolling forecasts from the frozen parameters.
 
 
 # A rule for each job, since the files that a job writes depend on its study.

@@ -1,4 +1,4 @@
-"""The precursory scale increase before the learning period's mainshocks."""
+# The precursory scale increase before the learning period's mainshocks.
 
 
 rule psi:
@@ -15,7 +15,13 @@ rule psi:
         mem_mb=memory(500, 20),
         runtime=minutes(5, 0.2),
     params:
-        study=settings("psi", "magnitudes.m0", "periods.start", "periods.learning_start", "periods.learning_end"),
+        study=settings(
+            "psi",
+            "magnitudes.m0",
+            "periods.start",
+            "periods.learning_start",
+            "periods.learning_end",
+        ),
         code=code("psi"),
     script:
         "../scripts/psi.py"

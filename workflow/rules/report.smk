@@ -1,4 +1,4 @@
-"""What people read: the report, its provenance, and the comparison of several studies."""
+# What people read: the report, its provenance, and the comparison of several studies.
 
 
 def report_inputs(wildcards):
@@ -48,7 +48,12 @@ rule report_page:
         report_inputs,
     output:
         page=report("results/{study}/report.html", category="{study}", subcategory="Report"),
-        figures=report(directory("results/{study}/figures"), patterns=["{name}.png"], category="{study}", subcategory="Figures"),
+        figures=report(
+            directory("results/{study}/figures"),
+            patterns=["{name}.png"],
+            category="{study}",
+            subcategory="Figures",
+        ),
     log:
         "results/{study}/logs/report.log",
     threads: 2

@@ -91,18 +91,19 @@ properties:
         default: null
         properties:
           seed: {<<: *seed, description: Seeds the simulation.}
+          end: {<<: *optional_date, description: "Where the catalog stops. By default, the study's last date."}
           events_per_year:
             <<: *positive
             description: Background events per year in S, from m0 up.
             maximum: 100000
-            default: 600
+            default: 480
           b_value: {description: The true b-value., type: number, minimum: 0.5, maximum: 2, default: 1.0}
           kappa:
             description: The true aftershock productivity κ.
             type: number
             minimum: 0
-            maximum: 0.08
-            default: 0.04
+            maximum: 0.05
+            default: 0.015
           parameters:
             description: The true EEPAS parameters.
             type: object

@@ -32,7 +32,8 @@ def run(arguments: argparse.Namespace) -> int:
     print(
         f"{'SIMULATED catalog. ' * model.simulated}The chance of at least one earthquake of "
         f"{magnitude:g} ≤ M < {answer['m_max']:g} within {arguments.radius_km:g} km of longitude "
-        f"{arguments.lon:g}, latitude {arguments.lat:g}, from {answer['start']} up to {answer['end']}:"
+        f"{arguments.lon:g}, latitude {arguments.lat:g}, "
+        f"from {answer['start']} up to {answer['end']}:"
     )
     for name in ("eepas", "ppe"):
         chance, expected = answer["probability"][name], answer["expected"][name]

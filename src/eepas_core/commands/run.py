@@ -2,8 +2,10 @@
 
 import argparse
 import hashlib
+import io
 import json
 import os
+import re
 import subprocess
 import sys
 from itertools import takewhile
@@ -14,6 +16,11 @@ from eepas_core.files import replacing
 from eepas_core.resources import ROOT
 
 _TARGETS = ("all", "fit", "forecast", "evaluate", "report", "export", "validate")
+_ROUTINE = re.compile(
+    r"Assuming unrestricted|Building DAG|Using shell|Select jobs|Execute \d+ jobs|Elapsed time"
+    r"|Complete log|Shutting down|Exiting because|RuleException:|CalledProcessError in file"
+    r"|Command 'set -euo|WorkflowError:$|At least one job did not"
+)
 _SLURM = str(ROOT / "workflow/profiles/slurm")
 
 
@@ -44,9 +51,21 @@ def run(arguments: argparse.Namespace) -> int:
         command += ["--configfile", str(_pointer_to(studies))]
     if not given("-c", "--cores", "-j", "--jobs", "--profile"):
         command += ["--cores", "all"]
-    if not given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
-        command += ["--quiet", "rules", "progress", "host"]  # the stages tell their own progress
-    return subprocess.run([*command, "--rerun-incomplete", *flags], check=False).returncode
+    if given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
+        return subprocess.run([*command, "--rerun-incomplete", *flags], check=False).returncode
+    return _run_quietly(
+        [*command, "--quiet", "rules", "progress", "host", "--rerun-incomplete", *flags]
+    )
+
+
+def _run_quietly(command: list[str]) -> int:
+    """The stages tell their own progress, so drop Snakemake's routine lines and keep the rest."""
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as process:
+        assert process.stderr
+        for line in io.TextIOWrapper(process.stderr, errors="replace", newline=""):
+            if not _ROUTINE.match(line):
+                print(line, end="", file=sys.stderr, flush=True)
+    return process.returncode
 
 
 def _pointer_to(studies: list[str]) -> Path:

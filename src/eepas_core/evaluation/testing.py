@@ -109,9 +109,9 @@ def _warnings(record: Record, complete_until: str) -> list[str]:
     warnings = []
     if skipped := record["windows_not_scored"]:
         warnings.append(
-            f"The catalog ends on {complete_until}, so the last {skipped} of {len(record['windows'])} "
-            "windows are not scored, and their forecasts lack the newest events. If it is "
-            "complete for longer, set `catalog.end`."
+            f"The catalog ends on {complete_until}, so the last {skipped} of "
+            f"{len(record['windows'])} windows are not scored, and their forecasts lack the newest "
+            "events. If it is complete for longer, set `catalog.end`."
         )
     if not record["observed"]:
         warnings.append("The forecasts are not testable: no target fell in a scored window.")

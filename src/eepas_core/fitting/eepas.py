@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from eepas_core.artefacts import Record
 from eepas_core.errors import InputError
 from eepas_core.fitting import bounds as bounding
@@ -55,7 +53,7 @@ def pose(likelihood: Likelihood, study: Study, stage: Stage, previous: Record) -
 
 
 def search(problem: Problem, stage: Stage, share: slice = slice(None)) -> list[Optimum]:
-    """Every optimum that the stage's optimiser meets; for `multistart`, from a share of its starts."""
+    """Every optimum that the optimiser meets; for `multistart`, from a share of its starts."""
     budget = stage["max_evaluations"]
     if stage["optimizer"] == "multistart":
         starts = optimizers.random_starts(problem, stage["starts"], stage["seed"])
@@ -134,5 +132,5 @@ def _moved_starts(problem: Problem) -> list[str]:
         f"{name} = {value:.3g} lay outside its bounds {problem.bounds[name]}, so the stage "
         "started from the nearer bound."
         for name, value in named(problem.start).items()
-        if name in problem.free and np.clip(value, *problem.bounds[name]) != value
+        if name in problem.free and not problem.bounds[name][0] <= value <= problem.bounds[name][1]
     ]

@@ -30,7 +30,7 @@ class Optimum:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Optimum":
-        return cls(**record | {"values": np.array(record["values"])})
+        return replace(cls(**record), values=np.array(record["values"]))
 
 
 def _options(method: str, budget: int, start: Floats, box: Floats) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def _options(method: str, budget: int, start: Floats, box: Floats) -> dict[str, 
         "L-BFGS-B": {"maxfun": budget, "ftol": 1e-11, "gtol": 1e-4, "maxcor": 20},
         "TNC": {"maxfun": budget, "ftol": 1e-9, "stepmx": 1.0},
         "SLSQP": {"maxiter": budget, "ftol": 1e-8},
-    }[method]  # type: ignore[return-value]
+    }[method]
 
 
 def local_search(problem: Problem, method: str, budget: int) -> Optimum:
@@ -87,12 +87,12 @@ def local_search(problem: Problem, method: str, budget: int) -> Optimum:
 def random_starts(problem: Problem, count: int, seed: int) -> list[Floats]:
     """The problem's own start, then draws from its priors or, without any, from its box."""
     generator, starts = np.random.default_rng(seed), [problem.start]
-    is_free = np.isin(np.arange(len(problem.start)), problem.indices)
+    is_free = np.isin(np.arange(len(problem.start)), problem.indices).astype(float)
     while len(starts) < count:
         if problem.priors:
             point = problem.coordinates(problem.priors.draw(generator, is_free))
         else:
-            point = generator.uniform(*problem.box)
+            point = generator.uniform(problem.box[0], problem.box[1])
         starts.append(problem.values(point))
     return starts
 

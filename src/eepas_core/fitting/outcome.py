@@ -17,7 +17,7 @@ def conclude(stages: list[Record], study: Study, b_value: float) -> Record:
     """The record of eepas.json: the last stage's, with what holds for the fit as a whole."""
     fitted = [name for name in NAMES if any(name in stage["free"] for stage in stages)]
     last_to_free = {name: stage for stage in stages for name in stage["free"]}
-    record = stages[-1] | {
+    record: Record = stages[-1] | {
         "fitted": fitted,
         "converged": all(stage["converged"] for stage in stages),
         "bounds": {name: last_to_free.get(name, stages[-1])["bounds"][name] for name in NAMES},

@@ -76,8 +76,9 @@ def _check_learnable(learning: Learning, study: Study) -> None:
         first, source = (add_days(periods["start"], events.t[0]) for events in (targets, sources))
         raise InputError(
             f"PPE has no source before the first target, on {first}: it needs an event of M ≥ "
-            f"{limits.m_target:g} in S at least {limits.delay:g} days earlier. Move `periods.start` "
-            f"back, or `periods.learning_start` past {add_days(source, limits.delay + 1)}."
+            f"{limits.m_target:g} in S at least {limits.delay:g} days earlier. Move "
+            "`periods.start` back, or `periods.learning_start` past "
+            f"{add_days(source, limits.delay + 1)}."
         )
 
 

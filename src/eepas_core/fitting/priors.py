@@ -55,7 +55,7 @@ class Priors:
         return np.append(-z @ z / 2, -(z / self.spread) @ jacobian)
 
     def draw(self, generator: np.random.Generator, free: Floats) -> Floats:
-        """A sample, in which only the parameters marked `free` leave the centre."""
+        """A sample, in which only the parameters whose `free` is 1 leave the centre."""
         step, values = generator.normal(0, self.spread) * free, self.centre.copy()
         values += step
         values[_A_M] -= self.reference * step[_B_M]

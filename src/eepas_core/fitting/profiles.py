@@ -22,7 +22,7 @@ from eepas_core.models.eepas import EepasParameters
 from eepas_core.models.likelihood import Likelihood
 from eepas_core.study.settings import Study
 
-_MOST_STEPS = 16
+_MOST_STEPS = 24
 _CLOSE_ENOUGH = 0.03  # in z
 _STIFFNESS = 30.0  # of the spring that holds the expected count, relative to the data's pull
 _TRADE_OFF_POINTS = 15
@@ -70,7 +70,7 @@ def _walk(
     def depth(point: _Point) -> float:
         return math.sqrt(2 * max(peak.objective - point.objective, 0))
 
-    inner, outer, highest = peak, None, peak.objective
+    inner, outer, highest, was_inside = peak, None, peak.objective, True
     at, guess = peak.at + step, peak.coordinates
     for _ in range(_MOST_STEPS):
         at = min(at, limit) if step > 0 else max(at, limit)
@@ -78,12 +78,15 @@ def _walk(
         highest = max(highest, point.objective)
         if abs(depth(point) - z) < _CLOSE_ENOUGH or (at == limit and depth(point) < z):
             return point, highest
-        inner, outer = (point, outer) if depth(point) < z else (inner, point)
+        same_side, was_inside = (depth(point) < z) == was_inside, depth(point) < z
+        inner, outer = (point, outer) if was_inside else (inner, point)
+        if outer and abs(outer.at - inner.at) < 0.02 * abs(outer.at - peak.at):
+            outer = None  # a long step had left the ridge; go on from the inside
         if outer is None:  # extrapolate, but at most double the distance
             base, other, share = peak, inner, min(z / max(depth(inner), 1e-9), 2.0)
-        else:
+        else:  # interpolate, or halve where that stalls
             share = (z - depth(inner)) / (depth(outer) - depth(inner))
-            base, other, share = inner, outer, min(max(share, 0.1), 0.9)
+            base, other, share = inner, outer, 0.5 if same_side else min(max(share, 0.1), 0.9)
         at = base.at + share * (other.at - base.at)
         guess = base.coordinates + share * (other.coordinates - base.coordinates)
     return inner, highest

@@ -36,7 +36,8 @@ def circle_ring(
 ) -> Floats:
     """The points at that distance on the ellipsoid, as a closed ring."""
     azimuths = np.linspace(360, 0, 360, endpoint=False)
-    lon, lat, _ = GEOD.fwd(*np.broadcast_arrays(longitude, latitude, azimuths, radius_km * 1000))
+    each = np.ones(len(azimuths))
+    lon, lat, _ = GEOD.fwd(longitude * each, latitude * each, azimuths, 1000 * radius_km * each)
     ring = np.column_stack(projection.to_km(lon, lat))
     return _anticlockwise(np.vstack([ring, ring[:1]])[None])[0]
 

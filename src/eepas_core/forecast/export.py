@@ -34,7 +34,7 @@ def to_pycsep(forecast: Forecast) -> Any:
 
 
 def pycsep_region(grid: Grid) -> Any:
-    """pyCSEP's own region, but with our binning: its arithmetic drifts for some steps and origins."""
+    """pyCSEP's region with our binning, since its own drifts for some steps and origins."""
     from csep.core.regions import CartesianGrid2D
 
     class ExactGrid(CartesianGrid2D):
@@ -58,7 +58,8 @@ def _row_starts(step: float, corners: bytes, edges: bytes, max_depth_km: float) 
     magnitudes = np.frombuffer(edges)
     bins = [f"{low:.9g} {high:.9g} " for low, high in np.c_[magnitudes[:-1], magnitudes[1:]]]
     pixels = (
-        f"{lon:.9g} {round(lon + step, 9):.9g} {lat:.9g} {round(lat + step, 9):.9g} 0 {max_depth_km:g} "
+        f"{lon:.9g} {round(lon + step, 9):.9g} {lat:.9g} {round(lat + step, 9):.9g} "
+        f"0 {max_depth_km:g} "
         for lon, lat in np.frombuffer(corners).reshape(-1, 2).tolist()
     )
     return [pixel + magnitude for pixel in pixels for magnitude in bins]

@@ -200,7 +200,9 @@ def gaussian_masses(
         if clearance[i] > REACH * sigma[i]:
             out[i, 0], out[i, 1], out[i, 2] = inside[i], 0.0, 0.0
         else:
-            out[i, 0], out[i, 1], out[i, 2] = gaussian_mass(x[i], y[i], sigma[i], inside[i], edges, near)
+            out[i, 0], out[i, 1], out[i, 2] = gaussian_mass(
+                x[i], y[i], sigma[i], inside[i], edges, near
+            )
 
 
 @exact_kernel

@@ -42,7 +42,7 @@ def _tail_series() -> Floats:
 
     domain = [_TAIL_SCALE / (_TAIL_SCALE + 37), 1]
     series = Chebyshev.interpolate(np.vectorize(exact), 18, domain=domain)
-    return series.convert(kind=Polynomial).coef[::-1].copy()
+    return np.array(series.convert(kind=Polynomial).coef[::-1], np.float64)
 
 
 # Highest power first.

@@ -9,9 +9,9 @@ from eepas_core.kernels import hermite, polygons
 from eepas_core.kernels.special import Floats, Integers
 from eepas_core.kernels.threads import in_parallel
 
-_STEP = 0.25  # in ln σ; the interpolation error is under 1e-6 for any one source
+_STEP = 0.2  # in ln σ; the interpolation error is under 1e-6 for any one source
 _LOWEST = math.log(1e-3)
-_NODES = 93  # up to σ = 1e7 km
+_NODES = 116  # up to σ = 1e7 km
 
 
 class RegionMass:

@@ -75,8 +75,10 @@ def _check_catalog(study: Study) -> None:
     catalog = study["catalog"]
     if catalog["simulate"] and catalog["path"]:
         raise InputError("`catalog.simulate` and `catalog.path` are both set. Remove one.")
-    if catalog["simulate"] and not study["periods"]["learning_end"]:
-        raise InputError("`catalog.simulate` needs `periods.learning_end`, to know where to stop.")
+    if catalog["simulate"]:
+        require_learning_period(study)
+        if catalog["simulate"]["end"] <= study["periods"]["start"]:
+            raise InputError("`catalog.simulate.end` must come after `periods.start`.")
     if catalog["url"] and catalog["fdsn"]:
         raise InputError("`catalog.url` and `catalog.fdsn` are both set. Remove one.")
     if (catalog["url"] or catalog["fdsn"]) and not isinstance(catalog["path"], str):

@@ -42,6 +42,8 @@ def _fill_dependent_defaults(study: Study, settings: Mapping[str, Any]) -> None:
         magnitudes["m_max"] = round(magnitudes["m_target"] + 3, 9)
     if study["psi"]["min_mainshock"] is None:
         study["psi"]["min_mainshock"] = round(magnitudes["m_target"] + 0.5, 9)
+    if (simulate := study["catalog"]["simulate"]) and not simulate["end"]:
+        simulate["end"] = study["periods"]["testing_end"] or study["periods"]["learning_end"]
     if eepas["initial"] != "psi":
         # A start that the user did not type gives way to the bounds that they did.
         typed = (settings.get("eepas") or {}).get("initial") or {}

@@ -1,0 +1,57 @@
+"""What the benchmarks share: the real studies, and tables in Markdown."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tabulate import tabulate
+
+from eepas_core.dataset import Dataset
+from eepas_core.intake import take_in
+from eepas_core.region.setup import build_regions
+from eepas_core.simulation import simulate
+from eepas_core.study.loading import resolve
+from eepas_core.study.reading import read_settings
+from eepas_core.study.settings import Study, merged
+
+ROOT = Path(__file__).parents[1]
+DATA = Path(os.environ.get("EEPAS_TEST_DATA", ROOT.parent / "shared")).resolve() / "data"
+CATALOGS = {"italy": DATA / "horus_1960_2019.csv.gz", "socal": DATA / "socal_1932_2018.csv.gz"}
+
+
+def shipped(name: str) -> dict[str, Any]:
+    """The settings of a study in config/, with its catalog and regions as absolute paths."""
+    settings = read_settings(ROOT / f"config/{name}.yaml")
+    if name == "config":
+        return settings
+    path = CATALOGS[name.removesuffix("_auto")]
+    if not path.exists():
+        raise SystemExit(f"{path} is missing. Set EEPAS_TEST_DATA to the folder that holds data/.")
+    for key, value in settings["regions"].items():
+        if str(value).startswith("config/"):
+            settings["regions"][key] = str(ROOT / value)
+    return settings | {"catalog": {"path": str(path)}}
+
+
+def with_defaults(name: str) -> dict[str, Any]:
+    """A shipped study's catalog, regions and periods, with every other setting at its default."""
+    kept = {key: shipped(name)[key] for key in ("study", "catalog", "regions", "periods")}
+    return kept | {"magnitudes": {"m0": 2.45 if name == "italy" else 2.95, "m_target": 4.95}}
+
+
+def study_of(*settings: dict[str, Any]) -> Study:
+    return resolve(merged(*settings), None)
+
+
+def prepare(study: Study, catalog: pd.DataFrame | None = None) -> tuple[Dataset, pd.DataFrame]:
+    """The precursors, and the events of every magnitude."""
+    regions, _ = build_regions(study["regions"])
+    if catalog is None:
+        catalog = study["catalog"]["path"] or simulate(study, regions)
+    taken = take_in(catalog, regions, study, [])
+    return Dataset(taken.precursors, regions, study["periods"]["start"]), taken.events
+
+
+def print_table(rows: list[list[Any]], headers: list[str]) -> None:
+    print(tabulate(rows, headers, tablefmt="github", disable_numparse=True), end="\n\n", flush=True)

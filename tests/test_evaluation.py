@@ -1,0 +1,241 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from csep.core import binomial_evaluations, brier_evaluations, poisson_evaluations
+from csep.core.catalogs import CSEPCatalog
+from csep.utils.stats import get_Kagan_I1_score
+from studies import forecaster_of, prepare
+
+from eepas_core.evaluation import consistency, scores
+from eepas_core.evaluation.comparison import block_bootstrap, paired_tests
+from eepas_core.evaluation.testing import evaluate
+from eepas_core.evaluation.validation import validate
+from eepas_core.fitting.chain import fit_all
+from eepas_core.forecast.export import to_pycsep
+from eepas_core.forecast.gridded import MODELS, Forecast
+from eepas_core.forecast.rolling import forecast_windows, grid_of
+from eepas_core.periods import windows
+from eepas_core.region.grid import Grid, magnitude_edges
+from eepas_core.study.family import candidates
+
+GRID = Grid(
+    0.1, *(np.mgrid[100:110, 420:428].reshape(2, -1) / 10), magnitude_edges(4.95, 5.55, 0.1)
+)
+STUDY = {
+    "periods": {"start": "1990-01-01", "learning_end": "2010-01-01"},
+    "evaluation": {"simulations": 2000, "seed": 1, "count_variance": 60.0},
+}
+COLUMNS = ["time", "longitude", "latitude", "magnitude"]
+
+
+def random_forecasts(start="2010-01-01", end="2011-01-01"):
+    random = np.random.default_rng(int(start[:4]))
+    return {
+        m: Forecast(m, start, end, GRID, random.lognormal(-3.6, 0.8, GRID.shape)) for m in MODELS
+    }
+
+
+def catalog(*rows):
+    return pd.DataFrame(rows, columns=COLUMNS).astype(
+        {"time": "M8[us]", **dict.fromkeys(COLUMNS[1:], float)}
+    )
+
+
+@pytest.fixture(scope="module")
+def both():
+    """One window, scored by us, and the same forecasts and events as pyCSEP objects."""
+    forecasts, random = random_forecasts(), np.random.default_rng(5)
+    rates = forecasts["eepas"].rates.ravel()
+    hits = random.choice(len(rates), 20, p=rates / rates.sum())
+    pixels, bins = np.divmod(np.append(hits, hits[:2]), GRID.shape[1])
+    rows = np.c_[GRID.lon_min[pixels], GRID.lat_min[pixels], GRID.magnitude_edges[bins]] + 0.03
+    ours = evaluate(
+        [forecasts], catalog(*(("2010-06-01", *row) for row in rows)), "2011-01-01", STUDY
+    )
+    theirs = {model: to_pycsep(forecast) for model, forecast in forecasts.items()}
+    events = CSEPCatalog(
+        data=[("", 0, lat, lon, 5, m) for lon, lat, m in rows], region=theirs["eepas"].region
+    )
+    return ours, theirs, events
+
+
+@pytest.mark.parametrize(
+    ("name", "test"),
+    [
+        ("L", poisson_evaluations.likelihood_test),
+        ("CL", poisson_evaluations.conditional_likelihood_test),
+        ("S", poisson_evaluations.spatial_test),
+        ("M", poisson_evaluations.magnitude_test),
+        ("binary_CL", binomial_evaluations.binary_conditional_likelihood_test),
+        ("binary_S", binomial_evaluations.binary_spatial_test),
+    ],
+)
+def test_consistency_tests_agree_with_pycsep(both, name, test):
+    ours, theirs, events = both
+    forecast = theirs["eepas"]
+    if name == "binary_S":  # pyCSEP is right only if the forecast is already scaled
+        active = np.count_nonzero(events.spatial_counts())
+        source = random_forecasts()["eepas"]
+        forecast = to_pycsep(replace(source, rates=source.rates * active / source.total))
+    expected, found = (
+        test(forecast, events, num_simulations=2000, seed=2),
+        ours["tests"]["eepas"][name],
+    )
+    assert found["statistic"] == pytest.approx(expected.observed_statistic)
+    assert found["quantile"] == pytest.approx(expected.quantile, abs=0.05)
+
+
+def test_scores_and_paired_tests_agree_with_pycsep(both):
+    ours, theirs, events = both
+    found, counts = ours["scores"]["eepas"]["per_window"], events.spatial_magnitude_counts()
+    assert found == pytest.approx(ours["scores"]["eepas"]["summed"])
+    assert found["brier"] == pytest.approx(
+        brier_evaluations._brier_score_ndarray(theirs["eepas"].data, counts)
+    )
+    assert found["kagan"] == pytest.approx(get_Kagan_I1_score(theirs["eepas"], events)[0], rel=1e-6)
+    gain = ours["information_gain"]["eepas_vs_ppe"]
+    t_test = poisson_evaluations.paired_t_test(theirs["eepas"], theirs["ppe"], events)
+    assert [gain["value"], gain["low"], gain["high"]] == pytest.approx(
+        [t_test.observed_statistic, *t_test.test_distribution]
+    )
+    assert gain["w_test"]["p_value"] == pytest.approx(
+        poisson_evaluations.w_test(theirs["eepas"], theirs["ppe"], events).quantile
+    )
+    number = binomial_evaluations.negative_binomial_number_test(theirs["eepas"], events, 60.0)
+    assert ours["tests"]["eepas"]["negative_binomial_N"]["quantile"] == pytest.approx(
+        number.quantile
+    )
+
+
+def test_an_event_on_an_edge_is_scored_in_the_window_pixel_and_bin_above():
+    first, second = random_forecasts(), random_forecasts("2011-01-01", "2012-01-01")
+    corners = [
+        ("2011-01-01", lon, lat, GRID.magnitude_edges[k % 6])
+        for k, (lon, lat) in enumerate(zip(GRID.lon_min, GRID.lat_min, strict=True))
+    ]
+    outside = [
+        ("2011-06-01", 11.0, 42.0, 5),
+        ("2011-06-01", 10.0, 42.8, 5),
+        ("2011-07-01", 10.0, 42.0, 5.55),
+        ("2012-01-01", 10.0, 42.0, 5),
+    ]
+    record = evaluate([first, second], catalog(*corners, *outside), "2012-01-01", STUDY)
+    pixels = np.arange(len(corners))
+    assert [target["rate_eepas"] for target in record["targets"]] == list(
+        second["eepas"].rates[pixels, pixels % 6]
+    )
+    assert [event["magnitude"] for event in record["at_or_above_m_max"]] == [5.55]
+
+
+def test_windows_past_the_catalog_are_not_scored_and_no_target_is_not_testable():
+    forecasts = [random_forecasts(), random_forecasts("2011-01-01", "2012-01-01")]
+    events = catalog(("2011-02-01", 10.5, 42.5, 5.0))
+    for until, scored in (("2011-06-01", 1), ("2010-06-01", 0)):
+        record = evaluate(forecasts, events, until, STUDY)
+        assert (record["status"], record["windows_scored"]) == ("not testable", scored)
+        assert {
+            test["result"] for tests in record["tests"].values() for test in tests.values()
+        } == {"not testable"}
+        assert record["information_gain"]["eepas_vs_ppe"]["value"] is None
+        assert "not scored" in record["warnings"][0]
+    gain = evaluate(forecasts, events, "2012-01-01", STUDY)["information_gain"]["eepas_vs_ppe"]
+    assert gain["value"] is not None and gain["low"] is None
+
+
+def test_an_event_where_the_rate_is_zero_fails_rather_than_helps():
+    forecasts = random_forecasts()
+    forecasts["eepas"].rates[0] = 0
+    events = catalog(("2010-02-01", 10.0, 42.0, 5.0), ("2010-03-01", 10.5, 42.5, 5.0))
+    record = evaluate([forecasts], events, "2011-01-01", STUDY)
+    assert {
+        record["tests"]["eepas"][name]["result"] for name in ("S", "CL", "binary_S", "binary_CL")
+    } == {"failed"}
+    assert "infinite" in record["information_gain"]["eepas_vs_ppe"]["note"]
+    assert scores.binary_log_likelihood(np.array([1e-18]), np.array([0]), 1e-18) == pytest.approx(
+        np.log(1e-18)
+    )
+
+
+def test_the_binary_sampler_finishes_when_few_bins_hold_all_the_rate():
+    rates = np.append(np.ones(10), np.full(1000, 1e-30))
+    assert (
+        consistency.binary_test(rates, np.arange(25), 100, np.random.default_rng(0))["quantile"]
+        == 1
+    )
+
+
+def test_the_count_variance_comes_from_before_the_testing_period():
+    events = catalog(*[("1995-06-01", 10.5, 42.5, 5.0)] * 10, ("2010-02-01", 10.5, 42.5, 5.0))
+    study = STUDY | {"evaluation": STUDY["evaluation"] | {"count_variance": None}}
+    record = evaluate([random_forecasts()], events, "2011-01-01", study)
+    assert record["count_variance"]["value"] == pytest.approx(
+        np.var([10] + [0] * 19, ddof=1), rel=1e-3
+    )
+
+
+def test_the_bootstrap_widens_for_clustered_targets_where_the_t_interval_does_not():
+    per_window = np.random.default_rng(1).normal(0.3, 1, 40)
+    alone, t_alone = block_bootstrap(per_window, np.ones(40), 1, 1), paired_tests(per_window, 0)
+    assert [alone["low"], alone["high"]] == pytest.approx(
+        [t_alone["low"], t_alone["high"]], abs=0.04
+    )
+    clustered, t_clustered = (
+        block_bootstrap(9 * per_window, np.full(40, 9), 1, 1),
+        paired_tests(per_window.repeat(9), 0),
+    )
+    assert clustered["high"] - clustered["low"] > 2.5 * (t_clustered["high"] - t_clustered["low"])
+
+
+def test_a_study_moved_across_the_antimeridian_gives_the_same_results(small):
+    def results(shift):
+        box = [-23 + shift, (-21 + shift + 180) % 360 - 180]
+        events = small.events.assign(
+            longitude=((small.events["longitude"] + shift + 180) % 360 - 180).round(5)
+        )
+        study, data, events = prepare(
+            {"regions": {"testing": {"lon": box}}}, catalog=events[[*COLUMNS, "depth"]]
+        )
+        fit = fit_all(data, events, study)
+        spans, grid = windows("2010-01-01", "2016-01-01", 12), grid_of(data.regions, study)
+        forecasts = list(
+            forecast_windows(forecaster_of(data, fit, study), grid, spans, fit.likelihood.learning)
+        )
+        return (
+            fit.records["parameters"]["parameters"],
+            forecasts[-1]["eepas"],
+            evaluate(forecasts, data.catalog, "2016-01-01", study),
+        )
+
+    (fit, forecast, scored), (moved_fit, moved_forecast, moved_scored) = results(0), results(202)
+    assert {179.9, -180.0} <= set(moved_forecast.grid.lon_min)
+    assert moved_fit == pytest.approx(fit, rel=1e-5)
+    np.testing.assert_allclose(moved_forecast.rates, forecast.rates, rtol=1e-4)
+    assert scored["observed"] == moved_scored["observed"] > 3
+    assert moved_scored["scores"]["eepas"]["per_window"] == pytest.approx(
+        scored["scores"]["eepas"]["per_window"], rel=1e-5
+    )
+    for name, test in scored["tests"]["eepas"].items():
+        assert moved_scored["tests"]["eepas"][name]["quantile"] == pytest.approx(
+            test["quantile"], abs=1e-4
+        )
+
+
+def test_validation_ranks_set_ups_without_the_testing_period(small):
+    poor = {"eepas": {"initial": {"a_T": -0.4, "mu": 0.02}, "stages": [{"free": []}]}}
+    changes = {"validation": {"folds": 2, "horizons_months": [72], "candidates": {"poor": poor}}}
+
+    def ranking(events):
+        study, data, events = prepare(changes, catalog=events[[*COLUMNS, "depth"]])
+        record = validate(data, events, candidates(study), print)
+        assert record["folds"] == [("1998-01-01", "2004-01-01"), ("2004-01-01", "2010-01-01")]
+        assert record["ranking"][0]["horizons"][0]["windows"] == 2
+        return [
+            (entry["name"], entry["information_gain"]["eepas_vs_ppe"]["value"])
+            for entry in record["ranking"]
+        ]
+
+    whole = ranking(small.events)
+    assert [name for name, _ in whole] == ["study", "poor"]
+    assert ranking(small.events[small.events["time"] < "2010"]) == whole

@@ -1,0 +1,211 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+from studies import prepare
+
+from eepas_core.errors import InputError
+from eepas_core.fitting import bounds, mixture
+from eepas_core.fitting.chain import fit_all
+from eepas_core.fitting.eepas import before_first_stage, fit_stage
+from eepas_core.fitting.outcome import conclude
+from eepas_core.fitting.priors import Priors
+from eepas_core.fitting.profiles import profile
+from eepas_core.magnitudes import describe_magnitudes
+from eepas_core.models.eepas import NAMES
+from eepas_core.study.settings import merged
+
+EIGHT = [name for name in NAMES if name != "b_M"]
+COLUMNS = ["time", "longitude", "latitude", "depth", "magnitude"]
+
+
+def fitted(*changes, catalog=None):
+    study, data, events = prepare(*changes, catalog=catalog)
+    return study, fit_all(data, events, study)
+
+
+def refit(small, **settings):
+    stage = small.study["eepas"]["stages"][-1] | settings
+    return fit_stage(
+        small.fit.likelihood, small.study, stage, before_first_stage(small.study, None)
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_mixture_is_the_optimum_that_a_general_optimiser_finds(seed):
+    random = np.random.default_rng(seed)
+    rates, expected = random.lognormal(0, 1, (2, 40)), random.uniform(1, 3, 2)
+
+    def loss(c):
+        return -mixture.score(c, rates, expected)["log_likelihood"]
+
+    general = optimize.minimize(loss, [1, 1], bounds=[(0, None)] * 2, tol=1e-12)
+    assert mixture.best_coefficients(rates, expected) == pytest.approx(general.x, abs=1e-3)
+
+
+@pytest.mark.parametrize("targets_from", ["m_target", "m0"])
+def test_expected_equals_observed_at_the_ppe_and_aftershock_optima(targets_from):
+    _, fit = fitted({"aftershocks": {"targets_from": targets_from}})
+    for name in ("ppe", "aftershocks"):
+        assert fit.records[name]["expected"] == pytest.approx(
+            fit.records[name]["observed"], rel=1e-7
+        )
+    assert (fit.records["aftershocks"]["observed"] > 1000) == (targets_from == "m0")
+
+
+def test_the_fit_recovers_the_simulators_parameters():
+    study, fit = fitted(
+        {
+            "catalog": {"simulate": {"events_per_year": 700}},
+            "regions": {"testing": {"lon": [-28, -14], "lat": [-46, -35]}},
+            "magnitudes": {"m0": 2.45, "m_target": 4.05},
+            "aftershocks": {"targets_from": "m0"},
+            "eepas": {"stages": [{"free": EIGHT}]},
+        }
+    )
+    truth, found = study["catalog"]["simulate"], fit.records["parameters"]
+    assert fit.records["eepas"]["observed"] > 250
+    assert found["b_value"] == pytest.approx(truth["b_value"], abs=0.04)
+    assert found["parameters"]["kappa"] == pytest.approx(truth["kappa"], rel=0.25)
+    true, estimate = truth["parameters"], found["parameters"]
+    for name, tolerance in {"a_M": 0.1, "sigma_M": 0.08, "sigma_T": 0.06, "mu": 0.15}.items():
+        assert estimate[name] == pytest.approx(true[name], abs=tolerance)
+
+    def time_and_width(p, m=3.1):
+        return [p["a_T"] + p["b_T"] * m, np.log10(p["sigma_A"]) + p["b_A"] * m / 2]
+
+    assert time_and_width(estimate) == pytest.approx(time_and_width(true), abs=0.08)
+
+
+@pytest.mark.parametrize("mean_weight", ["learning", "running"])
+def test_events_after_the_learning_period_change_no_fit(small, mean_weight):
+    changes = {"eepas": {"mean_weight": mean_weight}}
+    past = small.events[small.events["time"] < "2010-01-01"][COLUMNS]
+    swarm = past.tail(300).assign(
+        time=pd.date_range("2010-01-01", periods=300, freq="h"), magnitude=6.1
+    )
+    (_, without), (_, with_swarm) = (
+        fitted(changes, catalog=c) for c in (past, pd.concat([past, swarm]))
+    )
+    assert with_swarm.records["parameters"] == without.records["parameters"]
+
+
+def test_equal_weights_are_one_and_the_running_mean_starts_at_the_first():
+    assert (fitted({"weights": {"method": "equal"}})[1].weights == 1).all()
+    weights = fitted({"eepas": {"mean_weight": "running"}})[1].weights
+    assert weights[0] == 1 and weights.max() > 1
+
+
+@pytest.mark.parametrize(
+    "optimizer", ["Nelder-Mead", "TNC", "SLSQP", "basin-hopping", "multistart"]
+)
+def test_every_optimiser_reaches_the_optimum(small, optimizer):
+    record = refit(small, optimizer=optimizer, starts=4)
+    assert record["converged"]
+    assert record["log_likelihood"] > refit(small)["log_likelihood"] - 0.01
+
+
+def test_multistart_is_seeded_and_accounts_for_every_start(small):
+    first, again = (refit(small, optimizer="multistart", starts=6) for _ in range(2))
+    assert first == again
+    assert sum(optimum["starts"] for optimum in first["optima"]) == 6
+
+
+def test_only_the_free_parameters_move(small):
+    record = refit(small, free=["b_M"], initial={"mu": 0.4})
+    assert [name for name in NAMES if record["parameters"][name] != record["start"][name]] == [
+        "b_M"
+    ]
+    assert record["parameters"]["mu"] == 0.4
+
+
+def test_a_fit_that_runs_out_of_budget_says_so(small):
+    record = conclude([refit(small, max_evaluations=2)], small.study, 1.0)
+    assert not record["converged"]
+    assert any("did not converge" in text for text in record["warnings"])
+
+
+def test_widening_frees_a_fit_from_a_tight_bound_and_records_each_round(small):
+    tight = {"bounds": {"sigma_A": [0.2, 0.4]}, "initial": {"sigma_A": 0.3}}
+    held, freed = refit(small, **tight), refit(small, **tight, widen=True)
+    assert held["bounds_touched"]["sigma_A"] == "upper" and not held["widening_rounds"]
+    assert freed["widening_rounds"][0]["bounds"]["sigma_A"] == [0.2, 0.8]
+    assert "sigma_A" not in freed["bounds_touched"]
+    assert freed["log_likelihood"] > held["log_likelihood"] + 1
+
+
+def test_widening_keeps_to_physical_limits_and_never_narrows(small):
+    box = {"mu": [0.0, 0.75], "a_T": [-2.0, 1.0], "sigma_T": [0.001, 5.0]}
+    assert bounds.widened(box, dict.fromkeys(box, "upper"), 2) == {"mu": [0, 1], "a_T": [-2, 4]}
+    assert bounds.widened(box, dict.fromkeys(box, "lower"), 2) == {"a_T": [-5, 1]}
+    values, settings = {"sigma_T": 0.02, "a_T": 0.98}, small.study["eepas"]["widening"]
+    assert bounds.touched(values, box, settings) == {"a_T": "upper"}
+
+
+def test_the_priors_gradient_draws_and_centring(small):
+    priors, random = Priors.of(small.study), np.random.default_rng(1)
+    draws = [priors.draw(random, np.ones(9)) for _ in range(500)]
+    assert np.mean([priors.log_density(draw)[0] for draw in draws]) == pytest.approx(-4.5, abs=0.4)
+    slope = optimize.approx_fprime(draws[0], lambda values: priors.log_density(values)[0])
+    assert priors.log_density(draws[0])[1:] == pytest.approx(slope, rel=1e-4)
+    pivoted = priors.centre + 0.1 * (np.eye(9)[4] - priors.reference * np.eye(9)[3])
+    assert priors.log_density(pivoted)[0] == pytest.approx(-((0.1 / priors.spread[4]) ** 2) / 2)
+
+
+def test_an_interval_ends_where_the_profile_has_dropped_by_the_right_amount(small):
+    record = small.fit.records["eepas"]
+    ends = profile(small.fit.likelihood, small.study, record)["intervals"]["a_T"]
+    others = [name for name in record["fitted"] if name != "a_T"]
+    for end in ("low", "high"):
+        held = refit(small, free=others, initial=record["parameters"] | {"a_T": ends[end]})
+        assert record["log_likelihood"] - held["log_likelihood"] == pytest.approx(1.353, abs=0.08)
+
+
+def test_intervals_cover_the_truth_about_as_often_as_they_claim():
+    covered = []
+    for seed in range(12):
+        stage = {"free": ["a_M", "a_T", "sigma_T", "sigma_A", "mu"], "priors": True}
+        changes = {
+            "catalog": {"simulate": {"seed": seed}},
+            "eepas": {"initial": {"b_T": 0.4, "b_A": 0.4}, "stages": [stage]},
+        }
+        study, fit = fitted(changes)
+        truth = study["catalog"]["simulate"]["parameters"]
+        intervals = profile(fit.likelihood, study, fit.records["eepas"])["intervals"]
+        covered += [ends["low"] <= truth[name] <= ends["high"] for name, ends in intervals.items()]
+    assert 0.78 <= np.mean(covered) <= 0.985
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"magnitudes": {"m_target": 8.45}}, "no target in the learning period"),
+        ({"periods": {"start": "1984-12-31"}, "delay_days": 3000}, "no source before the first"),
+        ({"eepas": {"initial": "psi"}, "psi": {"min_mainshock": 9}}, "psi.min_mainshock"),
+    ],
+)
+def test_a_study_that_cannot_work_says_why(small, changes, words):
+    with pytest.raises(InputError, match=words):
+        fitted(changes, catalog=small.events[COLUMNS])
+
+
+@pytest.mark.parametrize("method", ["more_positive", "positive", "classic"])
+@pytest.mark.parametrize("step", [0, 0.1])
+def test_each_b_estimator_finds_the_true_value_within_its_error(method, step):
+    source = {"simulate": {"b_value": 1.2}, "round_magnitudes_to": step}
+    study, _, events = prepare({"catalog": source, "magnitudes": {"b_method": method}})
+    record = describe_magnitudes(events, study)
+    assert 0.005 < record["error"] < 0.04
+    assert record["b_value"] == pytest.approx(1.2, abs=3 * record["error"])
+    assert not record["warnings"]
+
+
+def test_poor_thresholds_are_warned_of(small):
+    detected = np.random.default_rng(0).random(len(small.events)) < 100 ** (
+        small.events["magnitude"] - 3.2
+    )
+    study = merged(small.study, {"magnitudes": {"m_target": 4.0}})
+    text = " ".join(describe_magnitudes(small.events[detected], study)["warnings"])
+    assert "below the magnitude of completeness" in text
+    assert "only 1.55 above m0" in text
+    assert "really start at 3.95" in text
