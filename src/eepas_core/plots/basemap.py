@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 SEA, LAND, COAST = "#eef4f8", "#fbfaf6", "#4d5661"
 
-_LEFT_MARGIN, _RIGHT_MARGIN = 0.7, 0.25
+_LEFT_MARGIN, _RIGHT_MARGIN = 0.7, 0.3
+_ROOM_PER_LONGITUDE = 0.75  # inches for a label such as 116.5°W
 
 
 class Basemap:
@@ -39,7 +40,8 @@ class Basemap:
             ylim=(frame.south, frame.north),
             aspect=frame.stretch,
         )
-        meridians = {at - self._centre: text for at, text in frame.meridians()}
+        most = round(inches[2] / _ROOM_PER_LONGITUDE)
+        meridians = {at - self._centre: text for at, text in frame.meridians(most)}
         for axis, ticks in (
             (self.axes.xaxis, meridians),
             (self.axes.yaxis, dict(frame.parallels())),

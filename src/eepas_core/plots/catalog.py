@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from eepas_core.artefacts import Record
 from eepas_core.plots.basemap import Basemap
@@ -19,6 +20,7 @@ from eepas_core.plots.style import (
     LEGEND_ROW,
     ORANGE,
     VERMILION,
+    Style,
     add_legend,
     chart,
     log_ticks,
@@ -35,7 +37,8 @@ _PERIODS = (
     ("learning", "learning_start", "learning_end", "#e3f0f8"),
     ("testing", "learning_end", "testing_end", "#fdf1d8"),
 )
-_DENSITY = LinearSegmentedColormap.from_list("density", ["#b9bfc7", INK])
+_HALO = [withStroke(linewidth=3, foreground="white")]
+_DENSITY = LinearSegmentedColormap.from_list("density", ["#c3c8cf", "#4d5661"])
 
 
 def catalog_map(precursors: pd.DataFrame, targets: pd.DataFrame, regions: Regions) -> Figure:
@@ -45,13 +48,13 @@ def catalog_map(precursors: pd.DataFrame, targets: pd.DataFrame, regions: Region
     dots = precursors.iloc[::step]
     size = float(np.clip(200 / math.sqrt(len(dots)), 1.2, 3))
     basemap.plot(dots["longitude"], dots["latitude"], "o", ms=size, mew=0, color=GREY, alpha=0.5)
-    name = "Precursors" if step == 1 else f"1 in {step} precursors"
-    basemap.plot([], [], "o", ms=3, mew=0, color=GREY, label=name)
     basemap.outline(regions.testing.in_degrees, color=BLUE, lw=1.3, label="Testing region R")
     basemap.outline(
         regions.neighborhood.in_degrees, color=INK, lw=1, ls="--", label="Neighborhood S"
     )
     basemap.earthquakes(targets, ORANGE)
+    name = "Precursors" if step == 1 else f"1 in {step} precursors"
+    basemap.plot([], [], "o", ms=3, mew=0, color=GREY, label=name)
     add_legend(basemap.figure)
     return basemap.figure
 
@@ -110,7 +113,7 @@ def shade_periods(axes: Axes, periods: Record) -> None:
         if periods[start] and periods[end] and periods[start] < periods[end]:
             span = years([periods[start], periods[end]])
             axes.axvspan(*span, color=colour, lw=0, zorder=0)
-            place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+            place: Style = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
             axes.text(span.mean(), 0.985, name, size=8.5, color=INK, **place)
 
 
@@ -138,14 +141,15 @@ def magnitude_time(
     )
     axes.plot([], [], "s", color=GREY, label="Events in S (darker: more)")
     name = f"In R, M ≥ {study['magnitudes']['m_target']:g}"
-    style = {"ms": 3.8, "color": ORANGE, "mec": INK, "mew": 0.5}
+    style: Style = {"ms": 3.8, "color": ORANGE, "mec": INK, "mew": 0.5}
     axes.plot(years(targets["time"]), targets["magnitude"], "o", label=name, **style)
     m0 = study["magnitudes"]["m0"]
-    axes.axhline(m0, color=GREEN, ls="-.", lw=1.3, label=f"m₀ = {m0:g}")
+    axes.axhline(m0, color=GREEN, ls="-.", label=f"m₀ = {m0:g}", path_effects=_HALO)
     if spans := b_value["mc_through_time"]:
         edges = years([spans[0]["start"], *(span["end"] for span in spans)])
         mc = [span["mc"] for span in spans]
-        axes.stairs(mc, edges, baseline=None, color=VERMILION, lw=1.8, label="Mc in R", zorder=3)
+        line: Style = {"color": VERMILION, "lw": 1.5, "zorder": 3, "path_effects": _HALO}
+        axes.stairs(mc, edges, baseline=None, label="Mc in R", **line)
     axes.set(xlim=(start, end), ylim=(min(low, m0 - 0.1), high + 0.12 * (high - low)))
     add_legend(figure, columns=2)
     return figure

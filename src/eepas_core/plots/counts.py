@@ -5,7 +5,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eepas_core.artefacts import Record
-from eepas_core.plots.style import BLUE, INK, MODEL_STYLES, PALE, add_legend, chart, numbers, years
+from eepas_core.plots.style import (
+    BLUE,
+    INK,
+    MODEL_STYLES,
+    PALE,
+    Style,
+    add_legend,
+    chart,
+    numbers,
+    years,
+)
 from eepas_core.region.grid import Floats
 
 
@@ -24,7 +34,7 @@ def band_on_grid(band: Record, expected: Floats) -> tuple[Floats, Floats]:
     return scale * numbers(band["low"]), scale * numbers(band["high"])
 
 
-def _band_style(band: Record) -> Record:
+def _band_style(band: Record) -> Style:
     return {
         "color": BLUE,
         "alpha": 0.18,
@@ -36,7 +46,7 @@ def _band_style(band: Record) -> Record:
 def _finish(figure: Figure, axes: Axes, evaluation: Record) -> Figure:
     edges = window_edges(evaluation["windows"])
     if evaluation["windows_not_scored"]:
-        first = edges[evaluation["windows_scored"]]
+        first = float(edges[evaluation["windows_scored"]])
         axes.axvspan(first, edges[-1], color=PALE, lw=0, zorder=0, label="Not scored")
     axes.set(xlim=edges[[0, -1]], ylim=(0, None))
     add_legend(figure)
@@ -71,7 +81,7 @@ def window_counts(evaluation: Record, band: Record | None) -> Figure:
         line = {"baseline": None, "lw": 1.5, "label": model.upper(), **style}
         axes.stairs(_expected(windows, model), edges, **line)
     if times := [target["time"] for target in evaluation["targets"]]:
-        foot = {"transform": axes.get_xaxis_transform(), "ms": 10, "color": INK}
+        foot: Style = {"transform": axes.get_xaxis_transform(), "ms": 10, "color": INK}
         axes.plot(years(times), [0.04] * len(times), "|", label="A target", **foot)
     if band:
         low, high = band_on_grid(band["per_window"], _expected(windows, "eepas"))

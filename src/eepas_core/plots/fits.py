@@ -10,7 +10,7 @@ from eepas_core.plots.style import (
     INK,
     ORANGE,
     VERMILION,
-    add_axes,
+    Style,
     add_legend,
     chart,
     log_ticks,
@@ -18,6 +18,7 @@ from eepas_core.plots.style import (
 )
 
 _LOSSES = [0, 1, 2, 4, 8, 16, 32]
+_SHADES = ["#08306b", "#1561a9", "#3f8fc5", "#79b5d9", "#b0d2e7", "#d6e6f4", "#eef4fa", "white"]
 
 
 def trade_off(surface: Record, fit: Record, truth: Record | None) -> Figure:
@@ -30,25 +31,21 @@ def trade_off(surface: Record, fit: Record, truth: Record | None) -> Figure:
         sigma_A,
         loss,
         _LOSSES,
-        colors=[
-            "#08306b",
-            "#1561a9",
-            "#3f8fc5",
-            "#79b5d9",
-            "#b0d2e7",
-            "#d6e6f4",
-            "#eef4fa",
-            "white",
-        ],
+        colors=_SHADES,
         extend="both",
     )
-    bar = figure.colorbar(filled, add_axes(figure, (4.35, 0.79, 0.14, 2.61)))
+    bar = figure.colorbar(filled, axes.inset_axes((1.05, 0, 0.04, 1)))
+    bar.ax.tick_params(labelsize=9, labelcolor=INK)
     bar.set_label("Loss in ln L", size=9.5, color=INK)
-    for number, (time, width) in enumerate(
-        zip(*map(fit["bounds"].get, ("a_T", "sigma_A")), strict=True)
-    ):
-        axes.axvline(time, color=VERMILION, ls="--", lw=1, label="" if number else "Bounds")
-        axes.axhline(width, color=VERMILION, ls="--", lw=1)
+    line: Style = {"color": VERMILION, "ls": "--", "lw": 1}
+    bounds = [
+        draw(bound, **line)
+        for name, draw in (("a_T", axes.axvline), ("sigma_A", axes.axhline))
+        for bound in fit["bounds"][name]
+        if name in fit["fitted"] and surface[name][0] <= bound <= surface[name][-1]
+    ]
+    if bounds:
+        bounds[0].set_label("Bound")
     for name, values, marker, colour in (
         ("Fit", fit["parameters"], "o", ORANGE),
         ("Truth", truth, "X", "white"),

@@ -23,12 +23,13 @@ class Frame:
     north: float
 
     @classmethod
-    def around(cls, bounds: Bounds, margin: float = 0.04) -> "Frame":
+    def around(cls, bounds: Bounds, margin: float = 0.04, square: bool = False) -> "Frame":
         """Padded, and widened where needed so that a long, thin region still makes a map."""
         tight = cls(*bounds)
         width, height = (tight.east - tight.west) / tight.stretch, tight.north - tight.south
-        half_width = min((0.5 + margin) * max(width, 0.8 * height) * tight.stretch, 180)
-        half_height = (0.5 + margin) * max(height, 0.5 * width)
+        least = (height, width) if square else (0.8 * height, 0.5 * width)
+        half_width = min((0.5 + margin) * max(width, least[0]) * tight.stretch, 180)
+        half_height = (0.5 + margin) * max(height, least[1])
         lon, lat = float(near(tight.longitude, 0)), (tight.south + tight.north) / 2
         south, north = max(lat - half_height, -90), min(lat + half_height, 90)
         return cls(lon - half_width, south, lon + half_width, north)
@@ -50,15 +51,16 @@ class Frame:
     def height_over_width(self) -> float:
         return self.stretch * (self.north - self.south) / (self.east - self.west)
 
-    def meridians(self) -> Ticks:
-        return [(at, _degrees(float(near(at, 0)), "EW")) for at in _round(self.west, self.east)]
+    def meridians(self, most: int = 5) -> Ticks:
+        longitudes = _round(self.west, self.east, most)
+        return [(at, _degrees(float(near(at, 0)), "EW")) for at in longitudes]
 
     def parallels(self) -> Ticks:
-        return [(at, _degrees(at, "NS")) for at in _round(self.south, self.north)]
+        return [(at, _degrees(at, "NS")) for at in _round(self.south, self.north, 6)]
 
 
-def _round(low: float, high: float) -> list[float]:
-    values = MaxNLocator(5, steps=[1, 2, 3, 5, 10]).tick_values(low, high)
+def _round(low: float, high: float, most: int) -> list[float]:
+    values = MaxNLocator(most, steps=[1, 2, 3, 5, 10]).tick_values(low, high)
     return [round(float(value), 6) for value in values if low <= value <= high]
 
 

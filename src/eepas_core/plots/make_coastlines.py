@@ -58,10 +58,10 @@ def _joined(parts: list[shapely.Polygon], turn: int) -> list[shapely.Polygon]:
     whole, halves = [], []
     for part in parts:
         west, _, east, _ = part.bounds
-        if west == 0 and east < turn:
-            halves.append(translate(part, turn))
+        if {west, east} & {0, turn} and east - west < turn:
+            halves.append(translate(part, turn if 0 in (west, east) else 0))
         else:
-            (halves if east == turn else whole).append(part)
+            whole.append(part)
     return [*whole, *shapely.get_parts(shapely.union_all(halves, grid_size=1))]
 
 

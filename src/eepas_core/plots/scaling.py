@@ -2,10 +2,9 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.special import stdtrit
 
 from eepas_core.artefacts import Record
-from eepas_core.plots.style import BLUE, INK, ORANGE, add_legend, chart
+from eepas_core.plots.style import BLUE, INK, ORANGE, Style, add_legend, chart
 from eepas_core.region.grid import Floats
 
 RELATIONS = {
@@ -17,6 +16,8 @@ RELATIONS = {
 
 def prediction_half_width(at: Floats, x: Floats, residual_error: float) -> Floats:
     """Of the 95% band for one more mainshock, from a line fitted at the points `x`."""
+    from scipy.special import stdtrit  # slow to import, and only these figures need it
+
     leverage = 1 / len(x) + (at - x.mean()) ** 2 / ((x - x.mean()) ** 2).sum()
     return stdtrit(len(x) - 2, 0.975) * residual_error * np.sqrt(1 + leverage)
 
@@ -31,7 +32,12 @@ def scaling_relation(scaling: Record, relation: str) -> Figure:
     line = fit["intercept"] + fit["slope"] * at
     half = prediction_half_width(at, x, fit["residual_error"])
     axes.plot(at, line, color=BLUE, label=f"Slope {fit['slope']:.2f} ± {fit['slope_error']:.2f}")
-    band = {"color": BLUE, "alpha": 0.15, "lw": 0, "label": "95% prediction band (Student’s t)"}
+    band: Style = {
+        "color": BLUE,
+        "alpha": 0.15,
+        "lw": 0,
+        "label": "95% prediction band (Student’s t)",
+    }
     axes.fill_between(at, line - half, line + half, **band)
     axes.plot(x, y, "o", color=ORANGE, mec=INK, mew=0.7)
     axes.set_xlim(at[0], at[-1])

@@ -53,7 +53,7 @@ def _name_rows(axes: Axes, names: list[str]) -> None:
 
 
 def consistency(tests: Record) -> Figure:
-    figure, axes = chart("Consistency tests", "p-value", "", left=1.55, right=0.25)
+    figure, axes = chart("Consistency tests", "p-value", "", left=1.6)
     axes.set_xscale("log")
     rows, left = np.arange(len(TESTS)), 0.7 * _SMALLEST_P
     axes.hlines(rows[1:] - 0.5, left, 1.4, colors=PALE, lw=0.8)

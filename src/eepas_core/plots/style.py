@@ -11,15 +11,17 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from eepas_core.region.grid import Floats
 
+Style = dict[str, Any]  # keyword arguments for Matplotlib
+
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 INK, GREY, PALE = "#1c2430", "#78818c", "#e6e9ed"
-MODEL_STYLES: dict[str, dict[str, Any]] = {
+MODEL_STYLES: dict[str, Style] = {
     "eepas": {"color": BLUE, "linestyle": "-"},
     "ppe": {"color": ORANGE, "linestyle": "--"},
     "sup": {"color": GREY, "linestyle": ":"},
 }
-WIDTH = 5.2
+WIDTH, HEIGHT = 5.2, 3.9
 TOP_MARGIN = 0.5
 LEGEND_ROW = 0.21
 
@@ -42,21 +44,27 @@ def label(axes: Axes, title: str, x: str = "", y: str = "") -> None:
     axes.set_ylabel(y, size=9.5, color=INK)
 
 
-def add_chart(figure: Figure, inches: tuple[float, float, float, float]) -> Axes:
+def add_chart(
+    figure: Figure, inches: tuple[float, float, float, float], label_gap: float = 0.45
+) -> Axes:
+    """`label_gap` is the room for the y-axis's numbers."""
     axes = add_axes(figure, inches)
+    axes.xaxis.set_label_coords(0.5, -0.28 / inches[3])
+    axes.yaxis.set_label_coords(-label_gap / inches[2], 0.5)
     axes.spines[["top", "right"]].set_visible(False)
     axes.ticklabel_format(useOffset=False)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     return axes
 
 
 def chart(
-    title: str, x: str, y: str, *, legend_rows: int = 1, left: float = 0.7, right: float = 0.2
+    title: str, x: str, y: str, *, legend_rows: int = 1, left: float = 0.75, right: float = 0.25
 ) -> tuple[Figure, Axes]:
     """One panel, with room for a legend below it, where it hides no data."""
-    figure, bottom = Figure((WIDTH, 3.9), facecolor="white"), 0.58 + LEGEND_ROW * legend_rows
-    axes = add_chart(figure, (left, bottom, WIDTH - left - right, 3.9 - bottom - TOP_MARGIN))
+    figure, bottom = Figure((WIDTH, HEIGHT), facecolor="white"), 0.6 + LEGEND_ROW * legend_rows
+    inches = left, bottom, WIDTH - left - right, HEIGHT - bottom - TOP_MARGIN
+    axes = add_chart(figure, inches, label_gap=left - 0.22)
     label(axes, title, x, y)
     return figure, axes
 
@@ -69,7 +77,7 @@ def add_legend(figure: Figure, columns: int = 3) -> None:
             frameon=False,
             fontsize=9,
             labelcolor=INK,
-            borderaxespad=0.1,
+            borderaxespad=0.25,
             columnspacing=1.3,
             handletextpad=0.5,
         )
@@ -81,7 +89,7 @@ def mark_simulated(figure: Figure) -> None:
 
 
 def log_label(value: float, _position: int | None = None) -> str:
-    if 0.01 <= value < 10_000:
+    if 0.1 <= value < 10_000:
         return f"{value:g}"
     exponent = math.floor(math.log10(value) + 1e-9)
     factor = f"{value / 10**exponent:.2g}×".removeprefix("1×")

@@ -47,7 +47,7 @@ def _psi(results: Results) -> Drawings:
     if found := results.clearest_identifications:
         events, projection = results.psi_events(), results.regions.projection
         for psi in sorted(found, key=lambda psi: -psi["M_m"])[:_MOST_MAINSHOCKS]:
-            name = f"psi_mainshock_{psi['mainshock']}"
+            name = f"psi_mainshock_{psi['mainshock']:02}"
             chosen[name] = partial(mainshocks.mainshock, psi, events, projection)
     record = results.records.get("psi/scaling", {})
     for relation in record.get("regressions") or []:

@@ -1,6 +1,7 @@
 """Draw the figures to PNG, in several processes where that is safe."""
 
 import base64
+import gc
 import io
 import multiprocessing
 import sys
@@ -14,7 +15,7 @@ from PIL import Image
 from eepas_core.plots.style import mark_simulated
 from eepas_core.report.figures import Drawings
 
-_DPI = 160
+_DPI = 150
 _inherited: Drawings = {}  # set in a worker only
 
 
@@ -40,6 +41,7 @@ def render(drawings: Drawings, simulated: bool, processes: int) -> dict[str, Pic
 
 
 def _inherit(drawings: Drawings) -> None:
+    gc.freeze()  # or the collector visits, and so copies, every page shared with the parent
     _inherited.update(drawings)
 
 
@@ -59,5 +61,5 @@ def _picture(drawings: Drawings, name: str, simulated: bool) -> Picture:
         "RGBA", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBA", 0, 1
     )
     file = io.BytesIO()
-    image.convert("RGB").save(file, "png")
+    image.convert("RGB").save(file, "png", compress_level=3)
     return Picture(file.getvalue(), *image.size)

@@ -9,6 +9,7 @@ import pandas as pd
 from eepas_core.artefacts import Record, read_arrow, read_json
 from eepas_core.region.regions import Regions
 
+_CLOSEST_TO_RESULT = ("eepas", "evaluation", "uncertainty")
 _PLACE = ["time", "longitude", "latitude", "magnitude"]
 
 
@@ -45,7 +46,9 @@ class Results:
 
     @property
     def warnings(self) -> list[str]:
-        texts = (text for record in self.records.values() for text in record.get("warnings", []))
+        """Each once, those about the result first."""
+        names = sorted(self.records, key=lambda name: (name not in _CLOSEST_TO_RESULT, name))
+        texts = (text for name in names for text in self.records[name].get("warnings", []))
         return list(dict.fromkeys(texts))
 
     @property
@@ -60,7 +63,9 @@ class Results:
         )
 
     def _table(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        return read_arrow(self.paths[name], columns)[0].to_pandas(use_threads=False)
+        return read_arrow(self.paths[name], columns)[0].to_pandas(
+            use_threads=False, split_blocks=True
+        )
 
     @cached_property
     def regions(self) -> Regions:

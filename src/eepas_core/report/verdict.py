@@ -1,5 +1,6 @@
 """What the evaluation supports, in plain words and no more."""
 
+import math
 from dataclasses import dataclass
 
 from eepas_core.artefacts import Record
@@ -7,6 +8,7 @@ from eepas_core.plots.skill import TESTS
 from eepas_core.report.wording import counted, interval, listed, signed
 
 _FEW_TARGETS = 50
+_NOTABLE_GAIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,11 @@ def verdict_of(evaluation: Record | None) -> Verdict:
         "unclear": "This test shows no clear difference between EEPAS and PPE.",
         "untested": "The gain of EEPAS over PPE cannot be measured.",
     }[outcome]
-    sentences = [_gain(gain), _evidence(evaluation), _consistency(evaluation)]
+    sentences = [
+        _gain(gain),
+        _evidence(evaluation) + _effect_of_totals(evaluation),
+        _consistency(evaluation),
+    ]
     return Verdict(outcome, headline, sentences)
 
 
@@ -71,16 +77,11 @@ def _gain(gain: Record) -> str:
     ]
     sides = [_side(ends) for ends in intervals.values()]
     if outcome_of(gain) != "unclear":
-        meaning = "Both exclude 0, so the difference is distinguishable from chance."
+        meaning = "Both exclude 0, so the difference is distinguishable from chance at that level."
+    elif sides == [0, 0]:
+        meaning = "Both include 0, so the difference may be chance."
     elif 0 in sides:
-        which = (
-            "Both include"
-            if sides == [0, 0]
-            else "One includes"
-            if None not in sides
-            else "It includes"
-        )
-        meaning = f"{which} 0, so the difference may be chance."
+        meaning = "An interval includes 0, so the difference may be chance."
     else:
         meaning = "Without two intervals that agree, chance cannot be ruled out."
     return (
@@ -103,28 +104,38 @@ def _evidence(evaluation: Record) -> str:
         window = windows[weightiest]
         rest = (sum(gains) - gains[weightiest]) / (targets - window["observed"])
         text += (
-            f" Without the one that weighs most (from {window['start']}, with "
+            f" Without the window that weighs most (from {window['start']}, with "
             f"{counted(window['observed'], 'target')}), the gain is {signed(rest)}."
         )
     return text
 
 
+def _effect_of_totals(evaluation: Record) -> str:
+    """A model gains by expecting the right number, even if it places no target better."""
+    gain, expected = evaluation["information_gain"]["eepas_vs_ppe"]["value"], evaluation["expected"]
+    if gain is None:
+        return ""
+    excess = (expected["eepas"] - expected["ppe"]) / evaluation["observed"]
+    from_totals = math.log(expected["eepas"] / expected["ppe"]) - excess
+    if abs(from_totals) < _NOTABLE_GAIN:
+        return ""
+    return (
+        f" The models’ different totals account for {signed(from_totals)} of the gain; scaled to "
+        f"the same total, it is {signed(gain - from_totals)}."
+    )
+
+
 def _consistency(evaluation: Record) -> str:
     tests = evaluation["tests"]
-    text = f"EEPAS expected {evaluation['expected']['eepas']:.1f} targets. "
-    return text + " ".join(_tests_of(model.upper(), tests[model]) for model in ("eepas", "ppe"))
+    return " ".join(
+        f"{model.upper()} expected {evaluation['expected'][model]:.1f} targets, and "
+        f"{_results(tests[model])}."
+        for model in ("eepas", "ppe")
+    )
 
 
-def _tests_of(model: str, tests: Record) -> str:
-    def named(result: str) -> list[str]:
-        return [name for key, name in TESTS.items() if tests[key]["result"] == result]
-
-    passed, failed = named("passed"), named("failed")
-    if not (passed or failed):
-        return f"{model} is not testable for consistency."
-    if not failed:
-        return (
-            f"{model} passed {'all ' * (len(passed) == len(TESTS))}{len(passed)} consistency tests."
-        )
-    total = len(passed) + len(failed)
-    return f"{model} failed {len(failed)} of {total} consistency tests: {listed(failed)}."
+def _results(tests: Record) -> str:
+    run = [key for key in TESTS if tests[key]["result"] in ("passed", "failed")]
+    if failed := [TESTS[key] for key in run if tests[key]["result"] == "failed"]:
+        return f"failed {len(failed)} of {len(run)} consistency tests: {listed(failed)}"
+    return f"passed all {len(run)} consistency tests" if run else "is not testable for consistency"

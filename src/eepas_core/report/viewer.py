@@ -6,6 +6,7 @@ import zlib
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.ticker import LogLocator
+from numpy.typing import ArrayLike
 
 from eepas_core.artefacts import Record
 from eepas_core.plots.basemap import COAST, LAND, SEA
@@ -30,12 +31,12 @@ def viewer_data(maps: WindowMaps, evaluation: Record) -> Record:
     """Positions are shares of the frame, from its top left corner."""
     frame = Frame.around(maps.raster.bounds)
 
-    def placed(points: Floats | list[list[float]]) -> list[list[float]]:
+    def placed(points: ArrayLike) -> list[list[float]]:
         corner, size = (
             (frame.west, frame.north),
             (frame.east - frame.west, frame.south - frame.north),
         )
-        return ((np.reshape(points, (-1, 2)) - corner) / size).round(4).tolist()
+        return ((np.array(points, float) - corner) / size).round(4).tolist()
 
     def targets(window: Record) -> list[Record]:
         return [
@@ -57,7 +58,7 @@ def viewer_data(maps: WindowMaps, evaluation: Record) -> Record:
         "colours": {"sea": SEA, "land": LAND, "coast": COAST},
         "coasts": [placed(ring) for ring in coasts(frame.bounds)],
         "borders": [placed(line) for line in borders(frame.bounds)],
-        "meridians": [[placed([[at, south]])[0][0], text] for at, text in frame.meridians()],
+        "meridians": [[placed([[at, south]])[0][0], text] for at, text in frame.meridians(4)],
         "parallels": [[placed([[west, at]])[0][1], text] for at, text in frame.parallels()],
         "smallestTarget": float(maps.summed["eepas"].grid.magnitude_edges[0]),
         "windows": [window | {"targets": targets(window)} for window in evaluation["windows"]],
@@ -73,7 +74,7 @@ def _layer(images: Floats, limits: tuple[float, float], colours: str) -> Record:
     """A byte for each cell, north first: 0 for none, else 1 + its place in the palette."""
     low, high = limits
 
-    def share(values: Floats) -> Floats:
+    def share(values: Floats | float) -> Floats:
         return np.log(np.clip(values, low, high) / low) / np.log(high / low)
 
     levels = np.array(

@@ -19,7 +19,7 @@ def number(value: float | None, form: str = ".3g", missing: str = MISSING) -> st
 
 
 def signed(value: float | None) -> str:
-    return number(value, "+.2f")
+    return number(value, "+z.2f")
 
 
 def score(value: float | None, form: str = ".2f") -> str:
@@ -58,7 +58,7 @@ def symbol(name: str) -> Markup:
 
 def with_code(message: str) -> Markup:
     """Messages name settings in backticks. All else in them stays text."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(message)))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 _FILTERS = (number, signed, score, probability, interval, counted, duration, symbol, with_code)

@@ -1,0 +1,96 @@
+import base64
+import io
+import zlib
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.path import Path
+
+from eepas_core import Forecast, plot_forecast, read_forecast
+from eepas_core.plots.coastlines import coasts
+from eepas_core.plots.frame import Raster
+from eepas_core.region.grid import Grid
+from eepas_core.report.results import Results
+from eepas_core.report.viewer import viewer_data
+from eepas_core.report.windows import WindowMaps
+
+
+def square_grid(west, south):
+    column, row = np.mgrid[:10, :10].reshape(2, -1) / 10
+    lon = ((west + column + 180) % 360 - 180).round(9)
+    return Grid(0.1, lon, (south + row).round(9), np.array([5.0, 6.0, 7.0]))
+
+
+@pytest.mark.parametrize(("west", "south"), [(13, 42), (179.5, -38), (-71, -33), (-0.5, 78)])
+def test_an_event_is_drawn_on_its_pixel_anywhere_on_earth(west, south):
+    grid = square_grid(west, south)
+    rates = np.full(grid.shape, 1e-4)
+    rates[72] = 0.1
+    place = {"longitude": grid.lon_min[72] + 0.05, "latitude": grid.lat_min[72] + 0.05}
+    forecast = Forecast("eepas", "2020-01-01", "2020-04-01", grid, rates)
+
+    figure = plot_forecast(forecast, events=pd.DataFrame([place | {"magnitude": 6.0}]))
+
+    axes = figure.axes[0]
+    circles = next(layer for layer in axes.collections if layer.get_zorder() == 4)
+    circles.set_visible(False)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    x, y = axes.transData.transform(circles.get_offsets()[0]).astype(int)
+    hottest = axes.images[0].to_rgba(np.array([[0.2]]), bytes=True)[0, 0]
+    assert (np.asarray(canvas.buffer_rgba())[-y, x] == hottest).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_zero_forecast_with_any_name_plots_and_changes_no_setting():
+    grid, settings = square_grid(13, 42), dict(matplotlib.rcParams)
+    forecast = Forecast("$a^$", "2020-01-01", "2020-04-01", grid, np.zeros(grid.shape), True)
+    figure = plot_forecast(
+        forecast, events=pd.DataFrame(columns=["longitude", "latitude", "magnitude"])
+    )
+    figure.savefig(io.BytesIO(), format="png")
+    assert [text.get_text() for text in figure.texts] == ["SIMULATED"]
+    assert not np.ma.is_masked(figure.axes[0].images[0].get_array())
+    assert dict(matplotlib.rcParams) == settings
+
+
+@pytest.mark.parametrize(
+    ("longitude", "latitude", "is_land"),
+    [
+        (13.4, 42.35, True),  # L'Aquila
+        (12.0, 40.0, False),  # the Tyrrhenian Sea
+        (51.0, 42.0, False),  # the Caspian, a hole in the land
+        (-70.7, -33.4, True),  # Santiago
+        (-181.9, -17.8, True),  # Viti Levu, numbered from the east
+        (183.0, 67.0, True),  # Chukotka, numbered from the west
+        (0.0, -85.0, True),  # Antarctica
+    ],
+)
+def test_land_is_where_it_belongs(longitude, latitude, is_land):
+    rings = coasts((longitude - 8, latitude - 4, longitude + 8, latitude + 4))
+    assert sum(Path(ring).contains_point((longitude, latitude)) for ring in rings) % 2 == is_land
+
+
+def test_a_coarse_raster_averages_its_pixels():
+    grid = square_grid(179.5, 0)
+    raster = Raster.of(grid, most_cells=25)
+    assert raster.cell_degrees == pytest.approx(0.2)
+    assert raster.image(grid.lat_min)[:, 3] == pytest.approx([0.05, 0.25, 0.45, 0.65, 0.85])
+
+
+def test_the_embedded_maps_hold_each_windows_rates_and_targets(reported):
+    results = Results.read(reported.folder, reported.inputs())
+    evaluation, maps = results.records["evaluation"], WindowMaps.read(results)
+    data = viewer_data(maps, evaluation)
+
+    changes = zlib.decompress(base64.b64decode(data["layers"]["eepas"]["changes"]))
+    levels = np.frombuffer(changes, np.uint8).reshape(-1, *data["shape"]).cumsum(0, np.uint8)
+    last = read_forecast(results.forecast_files("eepas")[-1])
+    north_first = np.lexsort((last.grid.lon_min, -last.grid.lat_min))
+    rates = last.rates.sum(axis=1)[north_first]
+    assert np.corrcoef(levels[-1].ravel(), np.log(rates))[0, 1] > 0.999
+    assert all(len(window["targets"]) == window["observed"] for window in data["windows"])
+    assert maps.summed["eepas"].total == pytest.approx(evaluation["expected"]["eepas"])
