@@ -108,6 +108,7 @@ def test_one_window_with_one_target_where_the_rate_is_zero(study):
     assert "cannot be measured" in study.text("verdict")
     assert "only 1 target, in 1 of 1 scored window." in study.text("verdict")
     assert "EEPAS one by one −∞" in study.text("scores")
+    assert "S not testable failed < 0.005" in study.text("tests")  # all that 200 simulations tell
 
 
 def test_400_windows_and_a_million_precursors_make_a_small_page(study):

@@ -46,19 +46,27 @@ def p_value(test: Record) -> float | None:
     return quantile
 
 
+def smallest_p_value(test: Record, simulations: int) -> float:
+    """The least worth stating. A simulated test cannot tell values under one in `simulations`."""
+    is_exact = isinstance(test.get("quantile"), list)
+    return _SMALLEST_P if is_exact else max(_SMALLEST_P, 1 / simulations)
+
+
 def _name_rows(axes: Axes, names: list[str]) -> None:
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0)
 
 
-def consistency(tests: Record) -> Figure:
+def consistency(tests: Record, simulations: int) -> Figure:
     figure, axes = chart("Consistency tests", "p-value", "", left=1.6)
     axes.set_xscale("log")
     rows, left = np.arange(len(TESTS)), 0.7 * _SMALLEST_P
     axes.hlines(rows[1:] - 0.5, left, 1.4, colors=PALE, lw=0.8)
     for model, marker, offset in zip(MODEL_STYLES, "os^", (-0.24, 0, 0.24), strict=True):
-        p = np.maximum(numbers([p_value(tests[model][name]) for name in TESTS]), _SMALLEST_P)
+        own = [tests[model][name] for name in TESTS]
+        p = numbers([p_value(test) for test in own])
+        p = np.maximum(p, [smallest_p_value(test, simulations) for test in own])
         colour = MODEL_STYLES[model]["color"]
         axes.plot(p, rows + offset, marker, ms=5.5, color=colour, label=model.upper())
     axes.axvspan(left, 0.05, color="#fbe6da", lw=0, zorder=0, label="Failed at 5%")

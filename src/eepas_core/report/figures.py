@@ -82,7 +82,8 @@ def _evaluation(results: Results) -> Drawings:
         "counts_per_window": partial(counts.window_counts, evaluation, band),
     }
     if evaluation["observed"]:
-        chosen["consistency"] = partial(skill.consistency, evaluation["tests"])
+        simulations = results.study["evaluation"]["simulations"]
+        chosen["consistency"] = partial(skill.consistency, evaluation["tests"], simulations)
         chosen["gain_cumulative"] = partial(skill.cumulative_gain, evaluation)
     by_pair = {name: evaluation["information_gain"][key] for key, name in skill.COMPARISONS.items()}
     by_horizon = {

@@ -6,7 +6,7 @@ import jinja2
 import yaml
 
 from eepas_core.files import replacing
-from eepas_core.plots.skill import COMPARISONS, TESTS, p_value
+from eepas_core.plots.skill import COMPARISONS, TESTS, p_value, smallest_p_value
 from eepas_core.report.figures import drawings
 from eepas_core.report.rendering import Picture, render
 from eepas_core.report.results import Results
@@ -46,7 +46,8 @@ def _page(results: Results, maps: WindowMaps | None, pictures: dict[str, Picture
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= FILTERS | {"p_value": p_value, "outcome": outcome_of}
+    environment.filters |= FILTERS | {"outcome": outcome_of}
+    environment.filters |= {"p_value": p_value, "smallest_p_value": smallest_p_value}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals |= {"pictures": pictures, "simulated": results.simulated}
     evaluation = results.records.get("evaluation")

@@ -27,8 +27,9 @@ def score(value: float | None, form: str = ".2f") -> str:
     return number(value, form, missing="−∞")
 
 
-def probability(value: float | None) -> str:
-    return "< 0.001" if value is not None and value < 0.001 else number(value, ".3f")
+def probability(value: float | None, smallest: float = 0.001) -> str:
+    is_smaller = value is not None and value < smallest
+    return f"< {smallest:.2g}" if is_smaller else number(value, ".3f")
 
 
 def interval(ends: Record | None) -> str:
