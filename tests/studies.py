@@ -26,6 +26,7 @@ SMALL = {
         "testing_end": "2016-01-01",
     },
     "magnitudes": {"m0": 2.45, "m_target": 4.45},
+    "aftershocks": {"targets_from": "m0"},
     "eepas": {
         "compensation": "none",
         "hybrid": False,

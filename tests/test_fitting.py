@@ -126,10 +126,10 @@ def test_a_fit_that_runs_out_of_budget_says_so(small):
 
 
 def test_widening_frees_a_fit_from_a_tight_bound_and_records_each_round(small):
-    tight = {"bounds": {"sigma_A": [0.2, 0.4]}, "initial": {"sigma_A": 0.3}}
+    tight = {"bounds": {"sigma_A": [0.1, 0.2]}, "initial": {"sigma_A": 0.15}}
     held, freed = refit(small, **tight), refit(small, **tight, widen=True)
     assert held["bounds_touched"]["sigma_A"] == "upper" and not held["widening_rounds"]
-    assert freed["widening_rounds"][0]["bounds"]["sigma_A"] == [0.2, 0.8]
+    assert freed["widening_rounds"][0]["bounds"]["sigma_A"] == [0.1, 0.4]
     assert "sigma_A" not in freed["bounds_touched"]
     assert freed["log_likelihood"] > held["log_likelihood"] + 1
 

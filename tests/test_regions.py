@@ -137,6 +137,7 @@ def test_distortion_is_warned_of():
         ("csep:mars", {}, "Choose from california"),
         ("lon,lat\n0,0\n1,1\n1,0\n0,1\n", {}, "not a simple loop"),
         ("lon,lat\n0,0\n1,one\n1,0\n", {}, "line 3: lat is 'one'"),
+        ("lon,lat\n0,0\n#N/A,1\n1,1\n1,0\n", {}, "line 3: lon is '#N/A'"),
         ("x_min,x_max,y_min,y_max\n0,1,0,1\n", {}, "regions.crs"),
         ("x_min,x_max,y_min,y_max\n7e6,7.1e6,4e6,4.1e6\n", {"crs": "EPSG:7794"}, "must be in km"),
         ('{"type": "Point", "coordinates": [1, 2]}\n', {}, "no Polygon"),

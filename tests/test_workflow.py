@@ -129,7 +129,7 @@ def test_a_sweep_with_a_download_and_split_starts_ends_in_a_table(small, tmp_pat
         Thread(target=server.serve_forever, daemon=True).start()
         source = {
             "simulate": None,
-            "path": "my {data}/a $b.csv",
+            "path": "my data/a $b's.csv",
             "url": f"http://127.0.0.1:{server.server_port}/served.csv",
         }
         stage = {"free": ["a_T", "mu"], "optimizer": "multistart", "starts": 4}
@@ -182,9 +182,11 @@ def test_the_validate_target_ranks_the_candidates(folder):
             {"catalog": {"simulate": None, "path": "absent.csv"}},
             "absent.csv, but there is no such file",
         ),
+        ({"catalog": {"simulate": None, "path": "{odd} name.csv"}}, "{odd} name.csv"),
         ({"regions": {"crs": "EPSG:4326"}}, "Give a projected CRS"),
     ],
 )
 def test_a_run_that_cannot_work_ends_with_the_reason(tmp_path, changes, words):
+    (tmp_path / "{odd} name.csv").write_text("not,a,catalog\n1,2,3\n")
     printed = snakemake(write_study(tmp_path, changes), succeeds=False)
     assert words in printed.strip().splitlines()[-1]

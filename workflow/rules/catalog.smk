@@ -24,7 +24,7 @@ for number, (path, study) in enumerate(DOWNLOADS.items(), 1):
         name:
             f"download_{number}"
         output:
-            path.replace("{", "{{").replace("}", "}}"),
+            path,
         log:
             f"results/{study['study']}/logs/download.log",
         localrule: True  # compute nodes may have no network

@@ -1,5 +1,6 @@
 """What every script shares: its settings, threads, log, and errors without a traceback."""
 
+import gc
 import sys
 import time
 import traceback
@@ -15,6 +16,9 @@ from eepas_core.artefacts import Record
 from eepas_core.errors import InputError
 from eepas_core.kernels.threads import limit_threads
 
+# Importing the libraries is most of a job's time, and collecting garbage meanwhile finds none.
+gc.disable()
+
 
 class Job:
     """Whatever a job writes is labelled as simulated if anything that it read was."""
@@ -27,6 +31,8 @@ class Job:
         self.folder = self._log.parents[1]
 
     def __enter__(self) -> "Job":
+        gc.freeze()
+        gc.enable()
         self._started, self._limits = time.monotonic(), ExitStack()
         self._limits.enter_context(limit_threads(self.threads))
         self._limits.enter_context(threadpool_limits(1))  # so BLAS rounds alike on any machine size

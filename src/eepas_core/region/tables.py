@@ -1,5 +1,6 @@
 """Region files that are tables: cells, or the vertices of polygons."""
 
+import csv
 import math
 import re
 from itertools import groupby
@@ -23,6 +24,7 @@ _NAMES = {
     },
 }
 _COLUMNS = {alias: name for name, aliases in _NAMES.items() for alias in aliases}
+_REMARK = re.compile(r">|#(?!N/A|[A-Z/0]+[!?])")  # a spreadsheet's #DIV/0! is no comment
 _LAYOUTS = (
     ("x_min", "y_min", "x_max", "y_max"),
     ("lon_min", "lat_min", "lon_max", "lat_max"),
@@ -33,13 +35,13 @@ _LAYOUTS = (
 
 def read_table(text: str) -> Shape:
     """Rings are told apart by a `part` column or by lines that start with >."""
-    lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1)]
-    lines = [(number, line) for number, line in lines if line.strip(",;")]
+    lines = [(number, line.strip(" ")) for number, line in enumerate(text.splitlines(), 1)]
+    lines = [(number, line) for number, line in lines if line.strip(",;\t")]
     header, layout, body = _find_header(lines)
     rows, parts, breaks = [], [], 0
     for number, line in body:
         breaks += line.startswith(">")
-        if not line.startswith(("#", ">")):
+        if not _REMARK.match(line):
             fields = dict(zip(header, _split(line), strict=False))
             if len(_split(line)) > len(header):
                 raise InputError(
@@ -59,7 +61,8 @@ def read_table(text: str) -> Shape:
 
 def _split(line: str) -> list[str]:
     separator = next((mark for mark in ";\t|," if mark in line), None)
-    return [field.strip(" \"'") for field in line.strip(separator).split(separator)]
+    fields = next(csv.reader([line.rstrip(separator)], delimiter=separator)) if separator else None
+    return [field.strip(" '") for field in fields or line.split()]
 
 
 def _find_header(
@@ -73,7 +76,7 @@ def _find_header(
         for layout in _LAYOUTS:
             if set(layout) <= set(header):
                 return header, layout, lines[position + 1 :]
-    data = [line for _, line in lines if not line.startswith(("#", ">"))]
+    data = [line for _, line in lines if not _REMARK.match(line)]
     if data and len(_split(data[0])) == 2 and not re.search("[A-Za-z]{2}", data[0]):
         return ["lon", "lat"], ("lon", "lat"), lines
     raise InputError(

@@ -83,6 +83,8 @@ def _check_runnable(study: Study) -> None:
     present = {"regions": region_paths(study)}
     if not (catalog["url"] or catalog["fdsn"]):
         present["catalog.path"] = catalog_paths(study)
+    elif re.search("[{}]", catalog["path"]) and not Path(catalog["path"]).exists():
+        raise InputError("Snakemake cannot download to a `catalog.path` with { or }. Rename it.")
     for key, paths in present.items():
         for path in paths:
             if not Path(path).is_file():
