@@ -103,7 +103,7 @@ def main(kind: str) -> None:
         print(name, np.round(values, 2), file=sys.stderr)
     table = np.array(list(columns.values())).T
     rows = [
-        [name, *(f"{value:+.2f}" for value in (*row, row.mean(), row.min()))]
+        [name, *(f"{value:+z.2f}" for value in (*row, row.mean(), row.min()))]
         for name, row in zip(CANDIDATES, table, strict=True)
     ]
     print_table(rows, ["Set-up", *columns, "Mean", "Worst"])

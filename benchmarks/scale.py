@@ -9,6 +9,7 @@ from runs import run_workflow
 from eepas_core.artefacts import read_json
 from eepas_core.study.settings import merged
 
+DEFAULT_FIT = {"eepas": {"hybrid": True}}  # as for a real catalog
 # Ten times the rate gives ten times the precursors and ten times the targets at once.
 STUDIES = {
     "Italy's size": {},
@@ -23,7 +24,7 @@ STUDIES = {
 def main(scratch: Path) -> None:
     columns = {}
     for number, (name, changes) in enumerate(STUDIES.items()):
-        run = run_workflow(merged(shipped("config"), changes), scratch / str(number))
+        run = run_workflow(merged(shipped("config"), DEFAULT_FIT, changes), scratch / str(number))
         results = scratch / str(number) / "results/demo"
         columns[name] = {
             "Precursors": f"{read_json(results / 'catalog.json')['precursors']:,}",

@@ -23,7 +23,6 @@ EXTENSIONS = {
     "Priors, compensation A": PLAIN | {"compensation": "A"},
     "Priors, compensation B": PLAIN | {"compensation": "B"},
     "Priors, mixture": PLAIN | {"compensation": "mixture"},
-    "Priors, hybrid": PLAIN | {"hybrid": True},
 }
 
 
@@ -38,7 +37,7 @@ def set_ups(region: str) -> dict[str, dict[str, Any]]:
     }
     return (
         papers
-        | {"Defaults": own}
+        | {"Defaults: priors, hybrid": own}
         | {label: own | {"eepas": eepas} for label, eepas in EXTENSIONS.items()}
     )
 

@@ -25,8 +25,6 @@ aftershocks: {p: 1.2, c: 0.03, delta: 0.7, sigma_U: 0.006}
 
 eepas:
   mean_weight: learning
-  compensation: none
-  hybrid: false
   initial:
     {a_M: 1.5, b_M: 1.0, sigma_M: 0.32, a_T: 1.5, b_T: 0.4, sigma_T: 0.23, b_A: 0.35, sigma_A: 2.0, mu: 0.2}
   bounds:

@@ -22,8 +22,6 @@ aftershocks: {targets_from: m0}
 psi: {min_mainshock: 5.45}
 
 eepas:
-  compensation: none
-  hybrid: false
   initial: psi # b_M stays at the slope that Ψ gives
   bounds:
     a_M: [0.5, 4.0]

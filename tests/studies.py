@@ -28,8 +28,6 @@ SMALL = {
     "magnitudes": {"m0": 2.45, "m_target": 4.45},
     "aftershocks": {"targets_from": "m0"},
     "eepas": {
-        "compensation": "none",
-        "hybrid": False,
         "stages": [
             {"free": ["a_T", "sigma_A", "mu"]},
             {"free": ["a_M", "sigma_T"]},

@@ -103,3 +103,10 @@ def test_windows_are_calendar_months_from_the_start():
         ("2020-02-29", "2020-03-31"),
         ("2020-03-31", "2020-04-15"),
     ]
+
+
+def test_the_hybrid_is_the_default_only_for_the_default_fit(saved):
+    path = saved(SIX_KEYS)
+    assert load_study(path)["eepas"]["hybrid"] is True
+    for changes in ({"eepas": {"initial": {"a_T": 2}}}, {"frozen": {"nu": 0.5, "kappa": 0.1}}):
+        assert load_study(path, **changes)["eepas"]["hybrid"] is False

@@ -343,7 +343,12 @@ properties:
         enum: [none, A, B, mixture]
         default: none
       omega: {description: The share of A in the `mixture`., type: number, minimum: 0, maximum: 1, default: 0.5}
-      hybrid: {description: Average three points of the space–time trade-off., type: boolean, default: false}
+      hybrid:
+        description: >-
+          Average three points of the space–time trade-off. By default true, unless the study sets
+          `eepas.stages`, `eepas.initial`, `frozen` or `catalog.simulate`: those describe plain EEPAS.
+        type: [boolean, "null"]
+        default: null
 
   frozen:
     description: Parameters to use with no fit, typed in or as the results folder of an earlier run.

@@ -21,6 +21,8 @@ def with_earlier_run(study: Study, folder: str | Path) -> Study:
         raise InputError(f"{path}: not a run's parameters.json. Give the run's results folder.")
     if run["simulated"] and not study["catalog"]["simulate"]:
         raise InputError(f"{path} was fitted to a simulated catalog. Use a fit to real data.")
+    if study["eepas"]["hybrid"] is None:
+        study = merged(study, {"eepas": {"hybrid": run["settings"]["eepas"]["hybrid"]}})
     for key in MODEL_KEYS:
         if (then := lookup(run["settings"], key)) != (now := lookup(study, key)):
             raise InputError(

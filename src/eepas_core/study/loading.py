@@ -25,8 +25,8 @@ def resolve(settings: Mapping[str, Any], file: Path | None) -> Study:
     """`file` is where the settings came from, for messages and for paths beside it."""
     try:
         study = conform(settings)
-        _fill_dependent_defaults(study, settings)
         _find_files(study, file)
+        _fill_dependent_defaults(study, settings)
         if isinstance(study["frozen"], str):
             study = frozen.with_earlier_run(study, study["frozen"])
         _apply_frozen(study)
@@ -44,9 +44,14 @@ def _fill_dependent_defaults(study: Study, settings: Mapping[str, Any]) -> None:
         study["psi"]["min_mainshock"] = round(magnitudes["m_target"] + 0.5, 9)
     if (simulate := study["catalog"]["simulate"]) and not simulate["end"]:
         simulate["end"] = study["periods"]["testing_end"] or study["periods"]["learning_end"]
+    typed_fit = settings.get("eepas") or {}
+    if eepas["hybrid"] is None and not isinstance(study["frozen"], str):  # a run knows its own
+        eepas["hybrid"] = not (
+            typed_fit.keys() & {"stages", "initial"} or study["frozen"] or simulate
+        )
     if eepas["initial"] != "psi":
         # A start that the user did not type gives way to the bounds that they did.
-        typed = (settings.get("eepas") or {}).get("initial") or {}
+        typed = typed_fit.get("initial") or {}
         for name in eepas["initial"].keys() - typed.keys():
             freeing = [stage["bounds"] for stage in eepas["stages"] if name in stage["free"]]
             low, high = (eepas["bounds"] | (freeing[0] if freeing else {}))[name]
