@@ -8,6 +8,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
+import pyarrow as pa
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
@@ -34,6 +35,7 @@ def render(drawings: Drawings, simulated: bool, processes: int) -> dict[str, Pic
     # Only a fork spares a worker the imports and the data, and only Linux forks safely.
     if processes < 2 or sys.platform != "linux":
         return {name: _picture(drawings, name, simulated) for name in drawings}
+    pa.default_memory_pool().release_unused()  # what reading the tables left behind
     fork = multiprocessing.get_context("fork")
     with ProcessPoolExecutor(processes, fork, _inherit, (drawings,)) as pool:
         started = {name: pool.submit(_inherited_picture, name, simulated) for name in drawings}
@@ -46,6 +48,7 @@ def _inherit(drawings: Drawings) -> None:
 
 
 def _inherited_picture(name: str, simulated: bool) -> Picture:
+    gc.collect()  # the last figure is full of cycles, and holds its pixels until it is collected
     return _picture(_inherited, name, simulated)
 
 
