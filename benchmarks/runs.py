@@ -19,7 +19,7 @@ from common import ROOT
 class Run:
     seconds: float
     peak_gb: float  # of all its processes together, shared pages counted once
-    stages: dict[str, float]  # seconds of each job's work, start-up aside
+    stages: dict[str, float]  # seconds of each job, imports included
 
 
 def run_workflow(settings: dict[str, Any], folder: Path, cores: int = 2, **environment: str) -> Run:

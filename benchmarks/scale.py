@@ -10,12 +10,16 @@ from eepas_core.artefacts import read_json
 from eepas_core.study.settings import merged
 
 DEFAULT_FIT = {"eepas": {"hybrid": True}}  # as for a real catalog
-# Ten times the rate gives ten times the precursors and ten times the targets at once.
 STUDIES = {
     "Italy's size": {},
-    "Ten times": {"catalog": {"simulate": {"events_per_year": 5400}}},
+    "10× precursors": {
+        "magnitudes": {"m0": 1.45},
+        "catalog": {"simulate": {"events_per_year": 4800}},
+    },
+    "10× targets": {"magnitudes": {"m_target": 3.95}},
+    "10× both": {"catalog": {"simulate": {"events_per_year": 4800}}},
     "Largest": {
-        "catalog": {"simulate": {"events_per_year": 13500}},
+        "catalog": {"simulate": {"events_per_year": 12000}},
         "regions": {"testing": {"lon": [-30, -14], "lat": [-46.5, -34]}},
     },
 }

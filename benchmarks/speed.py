@@ -29,10 +29,11 @@ from eepas_core.periods import testing_windows
 from eepas_core.psi.analysis import analyse
 
 
-def median_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+def median_seconds(work: Callable[[], object]) -> float:
+    """Over three seconds or more: a virtual machine may take one to wake its second core."""
     work()  # loads the compiled code
-    times = []
-    for _ in range(repeats):
+    times: list[float] = []
+    while sum(times) < 3 or len(times) < 5:
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)
@@ -73,24 +74,23 @@ def in_process(scratch: Path) -> float:
         write_windows(scratch, forecast_windows(models, grid, windows, learning))
 
     tasks = {
-        "Likelihood with gradient": (lambda: fit.likelihood(best), 301, "0.005"),
-        "The same, with σ_A = 30 km": (lambda: fit.likelihood(wide), 301, ""),
-        "The first one, with all set-up": (lambda: fresh()(best), 5, ""),
-        "Three-stage fit, with all set-up": (three_stages, 5, "3"),
+        "Likelihood with gradient": (lambda: fit.likelihood(best), "0.005"),
+        "The same, with σ_A = 30 km": (lambda: fit.likelihood(wide), ""),
+        "The first one, with all set-up": (lambda: fresh()(best), ""),
+        "Three-stage fit, with all set-up": (three_stages, "3"),
         "Weights of 37,110 events": (
             lambda: weigh(data, limits.b_value, baseline, triggering, study),
-            5,
             "1",
         ),
-        "Ψ search and regressions": (lambda: analyse(events, automatic), 5, "3"),
-        "40 windows × 3 models, written": (forecasts, 3, "10"),
+        "Ψ search and regressions": (lambda: analyse(events, automatic), "3"),
+        "40 windows × 3 models, written": (forecasts, "10"),
     }
     rows = []
-    for name, (work, repeats, goal) in tasks.items():
+    for name, (work, goal) in tasks.items():
         with limit_threads(1):
-            one = median_seconds(work, repeats)
+            one = median_seconds(work)
         with limit_threads(2):
-            two = median_seconds(work, repeats)
+            two = median_seconds(work)
         rows.append([name, f"{two:.3g}", f"{two / unit:.3g}", goal, f"{one / two:.1f}×"])
     print(f"{platform.platform()}, {usable_cores()} cores. One unit is {unit:.3f} s.\n")
     print_table(rows, ["Task", "Seconds", "Units", "Goal", "Second thread"])
@@ -111,17 +111,15 @@ def whole_studies(scratch: Path, unit: float) -> None:
     for name, settings in studies.items():
         run = run_workflow(settings, scratch / "run", **cache)
         shutil.rmtree(scratch / "run")
-        work = sum(run.stages.values())
         rows.append(
             [
                 name,
                 f"{run.seconds:.1f}",
                 f"{run.seconds / unit:.0f}",
-                f"{work:.1f}",
                 f"{run.peak_gb:.2f}",
             ]
         )
-    print_table(rows, ["Study", "Seconds", "Units", "Seconds inside jobs", "Peak GB"])
+    print_table(rows, ["Study", "Seconds", "Units", "Peak GB"])
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 
 if [[ ${1:-} != --inside ]]; then
+    "$root/.venv/bin/python" -m pip install --quiet --editable "${root}[slurm]"
     exec unshare --net --mount "$0" --inside
 fi
 

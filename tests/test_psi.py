@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 from eepas_core.psi.scaling import scaling_relations, within_slope
-from eepas_core.psi.search import decimal_years, search
+from eepas_core.psi.search import search
+from eepas_core.psi.years import decimal_years
 
 
 def table(years, m, x, y):

@@ -23,10 +23,11 @@ _WARNING_SOURCES = (
 def gain_in_words(gain: Record) -> str:
     if gain["value"] is None:
         return f"not testable. {gain['note']}"
-    interval = (
-        "" if gain["low"] is None else f"95% interval {gain['low']:+.2f} to {gain['high']:+.2f}; "
-    )
-    return f"{gain['value']:+.2f} per target ({interval}{gain['targets']} targets)"
+    parts = [f"{gain['value']:+.2f} per target, on {gain['targets']}"]
+    for name, ends in (("95% t interval", gain), ("block bootstrap", gain["bootstrap"])):
+        if ends and ends["low"] is not None:
+            parts.append(f"{name} {ends['low']:+.2f} to {ends['high']:+.2f}")
+    return "; ".join(parts)
 
 
 def summarise(folder: Path) -> list[str]:

@@ -9,7 +9,7 @@ rule ppe:
         "results/{study}/ppe.json",
     log:
         "results/{study}/logs/ppe.log",
-    threads: 1
+    threads: threads_above(8)
     resources:
         mem_mb=memory(500, 15),
         runtime=minutes(5, 0.2),
@@ -30,7 +30,7 @@ rule aftershocks:
         "results/{study}/aftershocks.json",
     log:
         "results/{study}/logs/aftershocks.log",
-    threads: 1
+    threads: threads_above(8)
     resources:
         mem_mb=memory(500, 20),
         runtime=minutes(5, 0.2),
@@ -52,7 +52,7 @@ rule weights:
         "results/{study}/weights.parquet",
     log:
         "results/{study}/logs/weights.log",
-    threads: 2
+    threads: threads_above(8)
     resources:
         mem_mb=memory(500, 20),
         runtime=minutes(5, 0.2),

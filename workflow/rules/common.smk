@@ -89,6 +89,11 @@ def minutes(base, per_input_mb):
     return memory(base, per_input_mb)
 
 
+def threads_above(input_mb):
+    """A small job cannot keep a second thread busy, so it leaves the cores to other jobs."""
+    return lambda wildcards, input: 4 if input.size_mb > input_mb else 1
+
+
 def study_data(name):
     """What every model reads. A b-value that is typed in need not wait for its stage."""
     files = {"catalog": "catalog.parquet", "regions": "regions.json"}

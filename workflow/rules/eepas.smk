@@ -119,8 +119,7 @@ rule uncertainty:
         "results/{study}/uncertainty.json",
     log:
         "results/{study}/logs/uncertainty.log",
-    # A small study cannot keep a second thread busy; the forecasts can.
-    threads: lambda wildcards, input: 4 if input.size_mb > 8 else 1
+    threads: threads_above(8)
     resources:
         mem_mb=memory(600, 80),
         runtime=minutes(10, 2),

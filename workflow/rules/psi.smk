@@ -10,7 +10,7 @@ rule psi:
         scaling="results/{study}/psi/scaling.json",
     log:
         "results/{study}/logs/psi.log",
-    threads: 4
+    threads: threads_above(30)
     resources:
         mem_mb=memory(500, 20),
         runtime=minutes(5, 0.2),

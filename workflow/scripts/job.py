@@ -18,6 +18,7 @@ from eepas_core.kernels.threads import limit_threads
 
 # Importing the libraries is most of a job's time, and collecting garbage meanwhile finds none.
 gc.disable()
+_STARTED = time.monotonic()
 
 
 class Job:
@@ -33,7 +34,7 @@ class Job:
     def __enter__(self) -> "Job":
         gc.freeze()
         gc.enable()
-        self._started, self._limits = time.monotonic(), ExitStack()
+        self._limits = ExitStack()
         self._limits.enter_context(limit_threads(self.threads))
         self._limits.enter_context(threadpool_limits(1))  # so BLAS rounds alike on any machine size
         if arrow := sys.modules.get("pyarrow"):
@@ -49,7 +50,7 @@ class Job:
         if error:
             self._append("".join(traceback.format_exception(error)))
         else:
-            self.say(f"done in {time.monotonic() - self._started:.1f} s")
+            self.say(f"done in {time.monotonic() - _STARTED:.1f} s")
 
     def say(self, text: str) -> None:
         self._append(text)

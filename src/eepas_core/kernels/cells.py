@@ -33,6 +33,15 @@ def _distance2_to_node(x: float, y: float, nodes: Floats, c: int, k: int) -> flo
     return (nodes[c, 0, k] - x) ** 2 + (nodes[c, 1, k] - y) ** 2
 
 
+@inline
+def _first_from(values: Floats, low: int, high: int, value: float) -> int:
+    """`searchsorted` within [low, high), without the cost of making a slice."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if values[middle] < value else (low, middle)
+    return low
+
+
 @kernel
 def ppe_cell_sums(
     start: int,
@@ -80,7 +89,8 @@ def precursor_cell_sums(
 ) -> None:
     """Add Σᵢ time[i, w] · ∬hᵢ dA · magnitude[level of i, bin] to `out[w, cell, bin]`.
 
-    Precursors come sorted by magnitude: level k starts at `first[k]` and has width `sigma[k]`.
+    Precursors come sorted by magnitude and then by x. Level k starts at `first[k]` and has the
+    width `sigma[k]`.
     """
     windows, bins = time.shape[1], magnitude.shape[1]
     of_level, of_cell = np.zeros(windows), np.zeros((windows, bins))
@@ -90,10 +100,12 @@ def precursor_cell_sums(
         cell_x, cell_y, radius, side = cells.x[c], cells.y[c], cells.radius[c], cells.side[c]
         for level in range(len(sigma)):
             width, reached = sigma[level], False
-            reach2 = (REACH * width + radius) ** 2
-            for i in range(np.uint64(first[level]), np.uint64(first[level + 1])):
+            reach = REACH * width + radius
+            west = _first_from(x, first[level], first[level + 1], cell_x - reach)
+            east = _first_from(x, west, first[level + 1], cell_x + reach)
+            for i in range(np.uint64(west), np.uint64(east)):
                 distance2 = (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2
-                if distance2 > reach2:
+                if distance2 > reach**2:
                     continue
                 reached, mass = True, 0.0
                 if side <= 2.5 * width and distance2 * side**2 <= 36 * width**4:

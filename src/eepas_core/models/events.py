@@ -33,14 +33,14 @@ class Events:
 
     @cached_property
     def levels(self) -> "Levels":
-        order = np.argsort(self.m, kind="stable")
+        order = np.lexsort((self.x, self.m))
         magnitudes, first = np.unique(self.m[order], return_index=True)
         return Levels(order, magnitudes, np.append(first, len(order)))
 
 
 @dataclass(frozen=True)
 class Levels:
-    """Events grouped by magnitude: level k is `order[first[k]:first[k + 1]]`."""
+    """Events grouped by magnitude: level k is `order[first[k]:first[k + 1]]`, west to east."""
 
     order: Integers
     magnitudes: Floats

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from eepas_core.psi.scaling import FEWEST_MAINSHOCKS, scaling_relations
-from eepas_core.psi.search import choose_mainshocks, decimal_years, remove_duplicates, search
+from eepas_core.psi.search import choose_mainshocks, remove_duplicates, search
+from eepas_core.psi.years import decimal_years
 from eepas_core.study.settings import Study
 
 
@@ -15,7 +16,7 @@ def analyse(events: pd.DataFrame, study: Study) -> tuple[pd.DataFrame, dict[str,
     mainshocks, qualified = choose_mainshocks(events, study)
     found = search(mainshocks, events, study["magnitudes"]["m0"], settings)
     # Before the catalog starts there is only emptiness, and anything is an increase on that.
-    start = decimal_years(pd.Series([pd.Timestamp(study["periods"]["start"])]))[0]
+    start = decimal_years(study["periods"]["start"])
     found = remove_duplicates(found[found["window_start"] >= start - 1e-9], settings["duplicates"])
 
     where = mainshocks[["time", "longitude", "latitude", "x", "y"]].iloc[found["mainshock"] - 1]

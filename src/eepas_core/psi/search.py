@@ -8,17 +8,10 @@ import pandas as pd
 from eepas_core.kernels import psi as kernel
 from eepas_core.kernels.special import Floats
 from eepas_core.kernels.threads import in_parallel
+from eepas_core.psi.years import decimal_years
 from eepas_core.study.settings import Study
 
 _THRESHOLD_BELOW_MAINSHOCK = 2.5
-
-
-def decimal_years(times: pd.Series) -> Floats:
-    """The year, plus the share of that calendar year that has passed."""
-    instants = times.to_numpy()
-    year = instants.astype("datetime64[Y]")
-    start, end = year.astype(instants.dtype), (year + 1).astype(instants.dtype)
-    return 1970 + year.astype(np.int64) + (instants - start) / (end - start)
 
 
 def choose_mainshocks(events: pd.DataFrame, study: Study) -> tuple[pd.DataFrame, int]:
