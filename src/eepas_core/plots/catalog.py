@@ -24,8 +24,8 @@ from eepas_core.plots.style import (
     add_legend,
     chart,
     log_ticks,
-    years,
 )
+from eepas_core.psi.years import decimal_years
 from eepas_core.region.grid import Floats, Integers
 from eepas_core.region.regions import Regions
 
@@ -104,14 +104,16 @@ def frequency_magnitude(magnitudes: Floats, b_value: Record, study: Record) -> F
 
 def time_span(periods: Record, time: Floats) -> tuple[float, float]:
     """From the study's start to its end, or to the last event if that is later."""
-    start, end = years([periods["start"], periods["testing_end"] or periods["learning_end"]])
+    start, end = decimal_years(
+        [periods["start"], periods["testing_end"] or periods["learning_end"]]
+    )
     return start, max(end, time.max() + 0.01)
 
 
 def shade_periods(axes: Axes, periods: Record) -> None:
     for name, start, end, colour in _PERIODS:
         if periods[start] and periods[end] and periods[start] < periods[end]:
-            span = years([periods[start], periods[end]])
+            span = decimal_years([periods[start], periods[end]])
             axes.axvspan(*span, color=colour, lw=0, zorder=0)
             place: Style = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
             axes.text(span.mean(), 0.985, name, size=8.5, color=INK, **place)
@@ -123,7 +125,7 @@ def magnitude_time(
     """Small events are shaded by their number, since a million dots would be one blot."""
     figure, axes = chart("Magnitude and time", "Year", "Magnitude", legend_rows=2)
     shade_periods(axes, study["periods"])
-    time = years(events["time"])
+    time = decimal_years(events["time"])
     start, end = time_span(study["periods"], time)
     index, centres, width = _binned(events["magnitude"].to_numpy(), study)
     column = ((time - start) / (end - start) * _TIME_BINS).astype(np.int64)
@@ -142,11 +144,11 @@ def magnitude_time(
     axes.plot([], [], "s", color=GREY, label="Events in S (darker: more)")
     name = f"In R, M ≥ {study['magnitudes']['m_target']:g}"
     style: Style = {"ms": 3.8, "color": ORANGE, "mec": INK, "mew": 0.5}
-    axes.plot(years(targets["time"]), targets["magnitude"], "o", label=name, **style)
+    axes.plot(decimal_years(targets["time"]), targets["magnitude"], "o", label=name, **style)
     m0 = study["magnitudes"]["m0"]
     axes.axhline(m0, color=GREEN, ls="-.", label=f"m₀ = {m0:g}", path_effects=_HALO)
     if spans := b_value["mc_through_time"]:
-        edges = years([spans[0]["start"], *(span["end"] for span in spans)])
+        edges = decimal_years([spans[0]["start"], *(span["end"] for span in spans)])
         mc = [span["mc"] for span in spans]
         line: Style = {"color": VERMILION, "lw": 1.5, "zorder": 3, "path_effects": _HALO}
         axes.stairs(mc, edges, baseline=None, label="Mc in R", **line)

@@ -14,13 +14,13 @@ from eepas_core.plots.style import (
     add_legend,
     chart,
     numbers,
-    years,
 )
+from eepas_core.psi.years import decimal_years
 from eepas_core.region.grid import Floats
 
 
 def window_edges(windows: list[Record]) -> Floats:
-    return years([windows[0]["start"], *(window["end"] for window in windows)])
+    return decimal_years([windows[0]["start"], *(window["end"] for window in windows)])
 
 
 def _expected(windows: list[Record], model: str) -> Floats:
@@ -61,7 +61,7 @@ def cumulative_counts(evaluation: Record, band: Record | None) -> Figure:
         total = np.append(0, _expected(windows, model).cumsum())
         axes.plot(edges, total, label=model.upper(), **style)
     if evaluation["windows_scored"]:
-        times = np.sort(years([target["time"] for target in evaluation["targets"]]))
+        times = np.sort(decimal_years([target["time"] for target in evaluation["targets"]]))
         steps = [edges[0], *times, edges[evaluation["windows_scored"]]]
         axes.step(
             steps, [*range(len(times) + 1), len(times)], where="post", color=INK, label="Observed"
@@ -82,7 +82,7 @@ def window_counts(evaluation: Record, band: Record | None) -> Figure:
         axes.stairs(_expected(windows, model), edges, **line)
     if times := [target["time"] for target in evaluation["targets"]]:
         foot: Style = {"transform": axes.get_xaxis_transform(), "ms": 10, "color": INK}
-        axes.plot(years(times), [0.04] * len(times), "|", label="A target", **foot)
+        axes.plot(decimal_years(times), [0.04] * len(times), "|", label="A target", **foot)
     if band:
         low, high = band_on_grid(band["per_window"], _expected(windows, "eepas"))
         axes.stairs(high, edges, baseline=low, fill=True, **_band_style(band))

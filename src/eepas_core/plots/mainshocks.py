@@ -20,8 +20,8 @@ from eepas_core.plots.style import (
     add_chart,
     add_legend,
     label,
-    years,
 )
+from eepas_core.psi.years import decimal_years
 from eepas_core.region.grid import Floats
 from eepas_core.region.outlines import Shape
 from eepas_core.region.projection import Projection
@@ -39,13 +39,13 @@ def events_of(psi: Record, events: pd.DataFrame) -> pd.DataFrame:
         & (np.abs(events["x"].to_numpy() - psi["x"]) <= psi["half_width_km"])
         & (np.abs(events["y"].to_numpy() - psi["y"]) <= psi["half_height_km"])
     ]
-    inside = inside.assign(year=years(inside["time"]))
+    inside = inside.assign(year=decimal_years(inside["time"]))
     return inside[(inside["year"] >= psi["window_start"]) & (inside["time"] < psi["time"])]
 
 
 def cumulative_anomaly(psi: Record, box: pd.DataFrame) -> tuple[Floats, Floats]:
     """The corners of C(t) = Σ (Mᵢ − c + 0.1) − k (t − t_s), which is 0 at both ends."""
-    start, end = psi["window_start"], float(years(psi["time"]))
+    start, end = psi["window_start"], float(decimal_years(psi["time"]))
     sums = np.append(0, (box["magnitude_unrounded"] - psi["threshold"] + 0.1).cumsum())
     time = np.concatenate([[start], box["year"].to_numpy().repeat(2), [end]])
     return time, sums.repeat(2) - sums[-1] * (time - start) / (end - start)
@@ -54,7 +54,7 @@ def cumulative_anomaly(psi: Record, box: pd.DataFrame) -> tuple[Floats, Floats]:
 def mainshock(psi: Record, events: pd.DataFrame, projection: Projection) -> Figure:
     """`psi` is a row of the identifications."""
     figure, box = Figure((8.6, 4), facecolor="white"), events_of(psi, events)
-    is_precursor = box["year"] >= years(psi["time"]) - psi["T_P_years"] - 1e-9
+    is_precursor = box["year"] >= decimal_years(psi["time"]) - psi["T_P_years"] - 1e-9
     prior, precursors = box[~is_precursor], box[is_precursor]
     _draw_box(figure, psi, prior, precursors, projection)
     _draw_history(figure, psi, prior, precursors)
@@ -83,7 +83,7 @@ def _draw_box(
 def _draw_history(
     figure: Figure, psi: Record, prior: pd.DataFrame, precursors: pd.DataFrame
 ) -> None:
-    end = float(years(psi["time"]))
+    end = float(decimal_years(psi["time"]))
     in_days = end - psi["window_start"] < 2
 
     def at(year: Any) -> Any:

@@ -103,14 +103,6 @@ def log_ticks(axis: Axis, subs: tuple[float, ...] = (1,)) -> None:
     axis.set_major_formatter(FuncFormatter(log_label))
 
 
-def years(times: Any) -> Floats:
-    """Decimal years, from ISO dates or datetimes."""
-    instants = np.asarray(times, "datetime64[us]")
-    year = instants.astype("datetime64[Y]")
-    start, end = year.astype(instants.dtype), (year + 1).astype(instants.dtype)
-    return 1970 + year.astype(np.int64) + (instants - start) / (end - start)
-
-
 def numbers(values: Any) -> Floats:
     """A record's nulls become NaN, which is drawn as a gap."""
     return np.array(values, float)

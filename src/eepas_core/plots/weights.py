@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from eepas_core.artefacts import Record
 from eepas_core.plots.catalog import shade_periods, time_span
-from eepas_core.plots.style import BLUE, GREY, INK, add_legend, chart, years
+from eepas_core.plots.style import BLUE, GREY, INK, add_legend, chart
+from eepas_core.psi.years import decimal_years
 
 _TIME_STEPS = 600
 
@@ -23,7 +24,7 @@ def weight_histogram(precursors: pd.DataFrame, mean_weight: float) -> Figure:
 def weights_through_time(precursors: pd.DataFrame, periods: Record) -> Figure:
     figure, axes = chart("Precursors through time", "Year", "Cumulative number", left=0.95)
     shade_periods(axes, periods)
-    time = years(precursors["time"])
+    time = decimal_years(precursors["time"])
     span = time_span(periods, time)
     for name, weights, colour, line in (
         ("Counted", None, GREY, "--"),
