@@ -19,13 +19,14 @@ STUDIES = {
     "10× targets": {"magnitudes": {"m_target": 3.95}},
     "10× both": {"catalog": {"simulate": {"events_per_year": 4800}}},
     "Largest": {
-        "catalog": {"simulate": {"events_per_year": 12000}},
+        "catalog": {"simulate": {"events_per_year": 14000}},
         "regions": {"testing": {"lon": [-30, -14], "lat": [-46.5, -34]}},
     },
 }
 
 
 def main(scratch: Path) -> None:
+    run_workflow(shipped("config"), scratch / "compiling")
     columns = {}
     for number, (name, changes) in enumerate(STUDIES.items()):
         run = run_workflow(merged(shipped("config"), DEFAULT_FIT, changes), scratch / str(number))

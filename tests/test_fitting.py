@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize
-from studies import prepare
+from studies import SMALL, prepare
 
+import eepas_core
 from eepas_core.errors import InputError
 from eepas_core.fitting import bounds, mixture
 from eepas_core.fitting.chain import fit_all
@@ -126,10 +127,10 @@ def test_a_fit_that_runs_out_of_budget_says_so(small):
 
 
 def test_widening_frees_a_fit_from_a_tight_bound_and_records_each_round(small):
-    tight = {"bounds": {"sigma_A": [0.1, 0.2]}, "initial": {"sigma_A": 0.15}}
+    tight = {"bounds": {"sigma_A": [4, 8]}, "initial": {"sigma_A": 5}}
     held, freed = refit(small, **tight), refit(small, **tight, widen=True)
-    assert held["bounds_touched"]["sigma_A"] == "upper" and not held["widening_rounds"]
-    assert freed["widening_rounds"][0]["bounds"]["sigma_A"] == [0.1, 0.4]
+    assert held["bounds_touched"]["sigma_A"] == "lower" and not held["widening_rounds"]
+    assert freed["widening_rounds"][0]["bounds"]["sigma_A"] == [2, 8]
     assert "sigma_A" not in freed["bounds_touched"]
     assert freed["log_likelihood"] > held["log_likelihood"] + 1
 
@@ -209,3 +210,9 @@ def test_poor_thresholds_are_warned_of(small):
     assert "below the magnitude of completeness" in text
     assert "only 1.55 above m0" in text
     assert "really start at 3.95" in text
+
+
+def test_a_catalog_that_misses_either_end_of_the_study_is_warned_of(small):
+    middle = small.events[small.events["time"].between("1973", "2007")][COLUMNS]
+    text = " ".join(eepas_core.fit(SMALL, middle).warnings)
+    assert "long after `periods.start`" in text and "no event in the last 1," in text

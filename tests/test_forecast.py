@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import csep
 import numpy as np
@@ -10,6 +11,7 @@ from studies import SMALL, forecaster_of, prepare
 
 import eepas_core
 from eepas_core.dataset import Dataset
+from eepas_core.fitting.chain import fit_all
 from eepas_core.forecast.cells import pixel_cells, polygon_cells
 from eepas_core.forecast.gridded import Forecast, write_forecast
 from eepas_core.forecast.rolling import count_band, forecast_windows, grid_of
@@ -33,7 +35,10 @@ def in_region(forecaster, window, edges):
     return forecaster.eepas([window], cells, edges, forecaster.ppe([window], cells, edges))[0, 0]
 
 
-def test_a_forecast_follows_its_equation(small):
+@pytest.mark.parametrize("step", [0.1, 0])
+def test_a_forecast_follows_its_equation(step):
+    study, data, events = prepare({"catalog": {"round_magnitudes_to": step}})
+    small = SimpleNamespace(study=study, data=data, fit=fit_all(data, events, study))
     forecaster = forecaster_of(small.data, small.fit, small.study, mu=0.0)
     p, limits = forecaster.parameters, forecaster.thresholds
     first, last = map(small.data.days, WINDOW)

@@ -1,3 +1,9 @@
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
 import numpy as np
 import plain
 import pytest
@@ -97,8 +103,6 @@ def test_blocks_hold_every_event_inside_their_boxes(count):
 
 
 def test_kernels_keep_to_their_threads_and_visit_each_row_once():
-    import threading
-
     visits, used = np.zeros(1000), set()
 
     def kernel(start, stop):
@@ -110,3 +114,22 @@ def test_kernels_keep_to_their_threads_and_visit_each_row_once():
     assert used == {threading.get_ident()}
     threads.in_parallel(kernel, 1000, grain=7)
     assert (visits == 2).all()
+
+
+def test_parallel_first_runs_share_one_compilation(tmp_path):
+    """Then a later run compiles nothing, and nothing is written beside the source."""
+    script = (
+        "import numpy as np; from eepas_core.kernels.hermite import interpolate as f;"
+        "f(np.ones((2, 3, 1)), np.zeros(1), np.arange(2), 1.0); print(len(f.stats.cache_hits))"
+    )
+
+    def start():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.Popen(
+            [sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE
+        )
+
+    for process in [start() for _ in range(3)]:
+        assert process.communicate()[0].strip() in (b"0", b"1")
+    assert start().communicate()[0].strip() == b"1"
+    assert not list(Path(polygons.__file__).parent.rglob("*.nb[ic]"))

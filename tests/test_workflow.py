@@ -117,7 +117,7 @@ def test_a_run_killed_midway_resumes_to_the_same_results(finished_study, tmp_pat
     process.wait()
     assert not (folder / "results/small/evaluation.json").exists()
     eepas(folder, "run", "--unlock")
-    assert "Report: results/small/report.html" in eepas(folder, "run")
+    assert "Report: results/small/report.html" in snakemake(folder)
     assert contents(folder / "results/small") == contents(finished_study)
 
 
@@ -183,7 +183,7 @@ def test_the_validate_target_ranks_the_candidates(folder):
             "absent.csv, but there is no such file",
         ),
         ({"catalog": {"simulate": None, "path": "{odd} name.csv"}}, "{odd} name.csv"),
-        ({"regions": {"crs": "EPSG:4326"}}, "Give a projected CRS"),
+        ({"forecast": {"cell_degrees": 0.001}}, "Raise `forecast.cell_degrees`"),
     ],
 )
 def test_a_run_that_cannot_work_ends_with_the_reason(tmp_path, changes, words):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import numpy as np
 import shapely
@@ -133,14 +134,14 @@ class Model:
                 f"The parameters have seen events up to {seen_until}, so a forecast from {first} "
                 "would know its own future. Start on that date or later."
             )
+        cut_off = add_days(first, -self._study["delay_days"])
+        if cut_off > self._catalog["complete_until"]:
+            warn(
+                f"The forecast should see events up to {cut_off}, but the catalog ends on "
+                f"{self._catalog['complete_until']}. Use a newer catalog.",
+                stacklevel=3,
+            )
         return first, last
-
-    def _lag_warnings(self, start: str) -> list[str]:
-        cut_off, end = add_days(start, -self._study["delay_days"]), self._catalog["complete_until"]
-        return [
-            f"The forecast should see events up to {cut_off}, but the catalog ends on "
-            f"{end}. Use a newer catalog."
-        ] * (cut_off > end)
 
 
 def fit(study: StudySource, catalog: Any = None) -> Model:

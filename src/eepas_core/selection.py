@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from eepas_core.errors import InputError
+from eepas_core.periods import days_between
 from eepas_core.region.projection import Floats
 from eepas_core.region.regions import Regions
 
 _TOLERANCE = 1e-9
+_LONG_SILENCE = 30  # mean gaps between events
 _RECENT_EVENTS = 200
 
 
@@ -63,7 +65,7 @@ def select(
         "last_event": events["time"].iloc[-1].isoformat(),
         "complete_until": settings["end"] or _complete_until(events["time"]),
     }
-    return precursors, local, record | {"warnings": _warnings(record)}
+    return precursors, local, record | {"warnings": _warnings(record, start)}
 
 
 def _complete_until(times: pd.Series) -> str:
@@ -94,8 +96,15 @@ def _check_location(events: pd.DataFrame, inside: np.ndarray, regions: Regions, 
         )
 
 
-def _warnings(record: dict[str, Any]) -> list[str]:
+def _warnings(record: dict[str, Any], start: str) -> list[str]:
     warnings = []
+    first = record["first_event"][:10]
+    span = days_between(first, record["last_event"][:10])
+    if days_between(start, first) > max(_LONG_SILENCE * span / record["precursors"], 365):
+        warnings.append(
+            f"The first precursor is on {first}, long after `periods.start` ({start}). The models "
+            "take the years between as quiet. Supply the earlier events, or start there and refit."
+        )
     if count := record["without_depth"]:
         warnings.append(f"{count:,} precursors have no depth. They are kept, as if shallow.")
     too_deep, shallow = record["removed"]["too_deep"], record["removed"]["below_m0"]

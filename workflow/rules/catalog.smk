@@ -10,6 +10,21 @@ def region_files(wildcards):
     return region_paths(STUDIES[wildcards.study])
 
 
+def users_files(wildcards):
+    return catalog_source(wildcards) + region_files(wildcards)
+
+
+# Snakemake takes braces in an input for wildcards, so such files are watched through `params`.
+def watched(files):
+    return lambda wildcards: [path for path in files(wildcards) if "{" not in path]
+
+
+def unwatched(files):
+    return lambda wildcards: [
+        Path(path).stat().st_mtime_ns for path in files(wildcards) if "{" in path
+    ]
+
+
 # Only for files that are absent, so that no rerun can overwrite a user's catalog.
 DOWNLOADS = {
     study["catalog"]["path"]: study
@@ -41,7 +56,7 @@ for number, (path, study) in enumerate(DOWNLOADS.items(), 1):
 rule simulate:
     """Draw a catalog from the models, with known parameters."""
     input:
-        region_files,
+        watched(region_files),
     output:
         "results/{study}/simulated_catalog.parquet",
     log:
@@ -60,6 +75,7 @@ rule simulate:
             "magnitudes.m_target",
             "magnitudes.m_max",
         ),
+        modified=unwatched(region_files),
         code=code("simulate"),
     script:
         "../scripts/simulate.py"
@@ -68,8 +84,7 @@ rule simulate:
 rule catalog:
     """Read, filter, round and project."""
     input:
-        source=catalog_source,
-        regions=region_files,
+        watched(users_files),
     output:
         precursors="results/{study}/catalog.parquet",
         events="results/{study}/events.parquet",
@@ -83,6 +98,8 @@ rule catalog:
         runtime=minutes(5, 0.2),
     params:
         study=settings("catalog", "regions", "periods.start", "magnitudes.m0"),
+        source=catalog_source,
+        modified=unwatched(users_files),
         code=code("catalog"),
     script:
         "../scripts/catalog.py"

@@ -25,8 +25,7 @@ def report_inputs(wildcards):
 rule provenance:
     """Record the whole study, the inputs' checksums and the versions."""
     input:
-        catalog_source,
-        region_files,
+        watched(users_files),
     output:
         "results/{study}/provenance.json",
     log:
@@ -37,6 +36,8 @@ rule provenance:
         runtime=minutes(5, 0),
     params:
         study=lambda wildcards: STUDIES[wildcards.study],
+        files=users_files,
+        modified=unwatched(users_files),
         code=code("provenance"),
     script:
         "../scripts/provenance.py"

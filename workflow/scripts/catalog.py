@@ -5,7 +5,7 @@ from eepas_core.region.setup import build_regions
 
 with Job(snakemake) as job:
     regions, warnings = build_regions(job.study["regions"])
-    taken = take_in([str(path) for path in job.input.source], regions, job.study, warnings)
+    taken = take_in(job.params.source, regions, job.study, warnings)
     job.simulated = taken.record["simulated"]
     job.write_table(job.output.precursors, taken.precursors)
     job.write_table(job.output.events, taken.events)

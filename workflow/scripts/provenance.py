@@ -4,4 +4,4 @@ from eepas_core.provenance import provenance
 
 with Job(snakemake) as job:
     job.simulated = bool(job.study["catalog"]["simulate"])
-    job.write(job.output[0], provenance(job.study, list(job.input)))
+    job.write(job.output[0], provenance(job.study, job.params.files))

@@ -18,10 +18,9 @@ def run(arguments: argparse.Namespace) -> int:
     from eepas_core.study.family import catalog_paths, region_paths
 
     study, model = frozen_model.load(arguments)
-    forecasts = {
-        name: model.forecast(arguments.start, arguments.months, model=name)
-        for name in ("eepas", "ppe")
-    }
+    with frozen_model.showing_warnings(model) as warnings:
+        window = (arguments.start, arguments.months)
+        forecasts = {name: model.forecast(*window, model=name) for name in ("eepas", "ppe")}
     start, end = forecasts["eepas"].start, forecasts["eepas"].end
     folder = Path("results", study["study"], "issued", f"{start}_{end}")
     for name, forecast in forecasts.items():
@@ -36,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         "expected": {name: forecast.total for name, forecast in forecasts.items()},
         "parameters": model.parameters,
         "b_value": model.b_value,
-        "warnings": frozen_model.warn(model, start),
+        "warnings": warnings,
     }
     inputs = [*(arguments.catalog or catalog_paths(study)), *region_paths(study)]
     write_json(folder / "forecast.json", record | provenance(study, inputs))

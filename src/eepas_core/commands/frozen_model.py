@@ -2,6 +2,9 @@
 
 import argparse
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,8 +46,13 @@ def load(arguments: argparse.Namespace) -> tuple[dict[str, Any], "Model"]:
     return study, load_model(study, arguments.catalog, arguments.results)
 
 
-def warn(model: "Model", start: str) -> list[str]:
-    warnings = model.warnings + model._lag_warnings(start)
-    for text in warnings:
+@contextmanager
+def showing_warnings(model: "Model") -> Iterator[list[str]]:
+    """Print the model's warnings, and those raised in the block. The list is whole afterwards."""
+    texts = list(model.warnings)
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", UserWarning)
+        yield texts
+    texts += dict.fromkeys(str(warning.message) for warning in raised)
+    for text in texts:
         print(f"Warning: {text}", file=sys.stderr)
-    return warnings

@@ -20,15 +20,15 @@ def run(arguments: argparse.Namespace) -> int:
     magnitude = (
         study["magnitudes"]["m_target"] if arguments.magnitude is None else arguments.magnitude
     )
-    answer = model.probability(
-        arguments.lon,
-        arguments.lat,
-        radius_km=arguments.radius_km,
-        magnitude=magnitude,
-        start=arguments.start,
-        months=arguments.months,
-    )
-    frozen_model.warn(model, answer["start"])
+    with frozen_model.showing_warnings(model):
+        answer = model.probability(
+            arguments.lon,
+            arguments.lat,
+            radius_km=arguments.radius_km,
+            magnitude=magnitude,
+            start=arguments.start,
+            months=arguments.months,
+        )
     print(
         f"{'SIMULATED catalog. ' * model.simulated}The chance of at least one earthquake of "
         f"{magnitude:g} ≤ M < {answer['m_max']:g} within {arguments.radius_km:g} km of longitude "

@@ -52,10 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     if not given("-c", "--cores", "-j", "--jobs", "--profile"):
         command += ["--cores", "all"]
     if given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
-        return subprocess.run([*command, "--rerun-incomplete", *flags], check=False).returncode
-    return _run_quietly(
-        [*command, "--quiet", "rules", "progress", "host", "--rerun-incomplete", *flags]
-    )
+        return subprocess.run([*command, *flags], check=False).returncode
+    return _run_quietly([*command, "--quiet", "rules", "progress", "host", *flags])
 
 
 def _run_quietly(command: list[str]) -> int:

@@ -15,6 +15,7 @@ from eepas_core.periods import add_days
 from eepas_core.study.settings import Study
 
 _SMALLEST_S = 1e-15
+_LONG_SILENCE = 30  # mean gaps between events
 _SCAN = 12  # values of d tried first, since ln L may have two peaks
 
 
@@ -87,9 +88,16 @@ def _warnings(learning: Learning) -> list[str]:
     above = events.m[
         events.in_region & (events.t >= learning.start) & (events.m >= m_max - TOLERANCE)
     ]
-    if not len(above):
-        return []
-    return [
-        f"The learning period has {len(above)} event(s) at or above m_max = {m_max:g}, up to M "
-        f"{above.max():g}. They act as sources but are not targets; raise `magnitudes.m_max`."
-    ]
+    warnings = []
+    if len(above):
+        warnings.append(
+            f"The learning period has {len(above)} event(s) at or above m_max = {m_max:g}, up to "
+            f"M {above.max():g}. They act as sources but are not targets; raise `magnitudes.m_max`."
+        )
+    silence = learning.end - events.t[-1]
+    if silence > max(_LONG_SILENCE * np.ptp(events.t) / len(events), 30):
+        warnings.append(
+            f"The catalog has no event in the last {silence:,.0f} days of the learning period, "
+            "which biases every rate downward. Move `periods.learning_end` to where it ends."
+        )
+    return warnings

@@ -4,6 +4,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,9 @@ def _cache_folder() -> str | None:
     """
     source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
     name = hashlib.sha256(source).hexdigest()[:16]
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
+    user_cache = os.environ.get("XDG_CACHE_HOME")
+    with suppress(RuntimeError):  # a container's user may have no home
+        user_cache = user_cache or str(Path.home() / ".cache")
     for base in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache, ".snakemake")):
         folder = Path(base, "eepas", name).absolute()
         try:

@@ -28,6 +28,16 @@ def magnitude_edges(lowest: float, highest: float, width: float) -> Floats:
     return np.append((lowest + width * np.arange(count)).round(9), highest)
 
 
+def check_size(region: "Region", step: float, edges: Floats) -> None:
+    pixels = region.in_degrees.area / step**2
+    in_bounds = region.in_degrees.envelope.area / step**2
+    if max(pixels, in_bounds / 50) > _MOST_PIXELS or pixels * (len(edges) - 1) > _MOST_BINS:
+        raise InputError(
+            f"The grid would have {pixels:,.0f} pixels × {len(edges) - 1} bins; the limits are "
+            f"{_MOST_PIXELS:,} pixels and {_MOST_BINS:,} in all. Raise `forecast.cell_degrees`."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Pixels by their south-west corners, with −180 ≤ lon_min < 180."""
@@ -41,13 +51,7 @@ class Grid:
     def covering(cls, region: "Region", step: float, edges: Floats) -> "Grid":
         """The pixels whose centres lie in the region, west to east and then south to north."""
         west, south, east, north = (bound / step for bound in region.in_degrees.bounds)
-        pixels = region.in_degrees.area / step**2
-        in_bounds = (east - west) * (north - south)
-        if max(pixels, in_bounds / 50) > _MOST_PIXELS or pixels * len(edges) > _MOST_BINS:
-            raise InputError(
-                f"The grid would have {pixels:,.0f} pixels × {len(edges) - 1} bins; the limits are "
-                f"{_MOST_PIXELS:,} pixels and {_MOST_BINS:,} in all. Raise `forecast.cell_degrees`."
-            )
+        check_size(region, step, edges)
         columns, rows = np.mgrid[
             math.floor(west) : math.ceil(east), math.floor(south) : math.ceil(north)
         ].reshape(2, -1)

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from eepas_core.errors import InputError
+from eepas_core.region.grid import check_size, magnitude_edges
+from eepas_core.region.setup import build_regions
 from eepas_core.study.checks import require_learning_period
 from eepas_core.study.loading import resolve
 from eepas_core.study.reading import read_settings
@@ -83,8 +85,8 @@ def _check_runnable(study: Study) -> None:
     present = {"regions": region_paths(study)}
     if not (catalog["url"] or catalog["fdsn"]):
         present["catalog.path"] = catalog_paths(study)
-    elif re.search("[{}]", catalog["path"]) and not Path(catalog["path"]).exists():
-        raise InputError("Snakemake cannot download to a `catalog.path` with { or }. Rename it.")
+    elif "{" in catalog["path"] and not Path(catalog["path"]).exists():
+        raise InputError("Snakemake cannot download to a `catalog.path` with a brace. Rename it.")
     for key, paths in present.items():
         for path in paths:
             if not Path(path).is_file():
@@ -94,6 +96,10 @@ def _check_runnable(study: Study) -> None:
                 )
     if study["validation"]["enabled"]:
         candidates(study)
+    if "csep:" not in str(study["regions"]):  # pyCSEP's regions take seconds to load
+        limits, grid = study["magnitudes"], study["forecast"]
+        edges = magnitude_edges(limits["m_target"], limits["m_max"], grid["magnitude_bin"])
+        check_size(build_regions(study["regions"])[0].testing, grid["cell_degrees"], edges)
 
 
 def candidates(study: Study) -> dict[str, Study]:

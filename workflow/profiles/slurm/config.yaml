@@ -3,4 +3,3 @@ executor: slurm
 jobs: 50
 retries: 1 # a retry asks for twice the memory and time
 latency-wait: 60 # shared file systems can be slow to show a new file
-rerun-incomplete: true
