@@ -13,6 +13,8 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from eepas_core.fitting.chain import fit_all
+from eepas_core.fitting.eepas import named
+from eepas_core.fitting.priors import Priors
 from eepas_core.fitting.profiles import profile
 from eepas_core.forecast.rates import Forecaster
 from eepas_core.forecast.rolling import count_band
@@ -24,11 +26,29 @@ EIGHT = [name for name in NAMES if name != "b_M"]
 # The simulation starts with the catalog, so no precursor is missing and none is made up for.
 SETTINGS = shipped("config") | {"magnitudes": {"m0": 2.95, "m_target": 4.95}}
 PLAIN = {"compensation": "none", "hybrid": False}
+# Whether the fit has priors, whether each catalog draws its own truth, and events a year.
+CASES = {
+    "Priors; truth drawn from them": (True, True, 200),
+    "Priors; the demo's truth": (True, False, 200),
+    "No priors; the demo's truth": (False, False, 200),
+    "No priors; the demo's truth; larger": (False, False, 600),
+}
 
 
-def trial(seed: int, priors: bool) -> dict[str, Any]:
+def drawn_truth(seed: int) -> dict[str, float]:
+    """A draw from the priors that lies inside the default bounds."""
+    study, generator = study_of(SETTINGS), np.random.default_rng(seed)
+    bounds, free = study["eepas"]["bounds"], np.isin(NAMES, EIGHT)
+    while True:
+        truth = named(Priors.of(study).draw(generator, free))
+        if all(bounds[name][0] < truth[name] < bounds[name][1] for name in EIGHT):
+            return truth
+
+
+def trial(seed: int, priors: bool, drawn: bool, events_per_year: int) -> dict[str, Any]:
     stage = {"free": EIGHT, "optimizer": "multistart", "starts": 8, "priors": priors}
-    source = {"simulate": {"seed": seed, "events_per_year": 200}}
+    world = {"seed": seed, "events_per_year": events_per_year}
+    source = {"simulate": world | {"parameters": drawn_truth(seed) if drawn else {}}}
     study = study_of(SETTINGS, {"catalog": source, "eepas": PLAIN | {"stages": [stage]}})
     truth = study["catalog"]["simulate"]["parameters"]
     with limit_threads(1), threadpool_limits(1):
@@ -37,9 +57,8 @@ def trial(seed: int, priors: bool) -> dict[str, Any]:
         uncertainty = profile(fit.likelihood, study, fit.records["eepas"])
         frozen = fit.records["parameters"]
         fitted = Forecaster.of(data, fit.weights, frozen["parameters"], frozen["b_value"], study)
-        true = Forecaster.of(
-            data, fit.weights, frozen["parameters"] | truth, frozen["b_value"], study
-        )
+        true_b = study["catalog"]["simulate"]["b_value"]
+        true = Forecaster.of(data, fit.weights, frozen["parameters"] | truth, true_b, study)
         band = count_band(fitted, testing_windows(study), uncertainty)["per_window"]
         count = count_band(true, testing_windows(study), uncertainty | {"extreme_fits": []})[
             "per_window"
@@ -56,14 +75,15 @@ def trial(seed: int, priors: bool) -> dict[str, Any]:
 
 def main(catalogs: int) -> None:
     rows, columns = [], [*EIGHT, "count"]
-    for label, priors in (("Profile likelihood", False), ("Profile posterior", True)):
-        trials = Parallel(n_jobs=-1)(
-            delayed(trial)(seed, priors) for seed in range(1, catalogs + 1)
-        )
-        rows.append([label, *(f"{np.mean([t[name] for t in trials]):.0%}" for name in columns)])
-    targets = np.median([trial["targets"] for trial in trials])
-    print(f"{catalogs} simulated catalogs, with a median of {targets:g} targets")
-    print_table(rows, ["Intervals", *columns])
+    for label, case in CASES.items():
+        trials = Parallel(n_jobs=-1)(delayed(trial)(seed + 1, *case) for seed in range(catalogs))
+        shares = [np.mean([trial[name] for trial in trials]) for name in columns]
+        shares.insert(-1, np.mean(shares[:-1]))
+        targets = np.median([trial["targets"] for trial in trials])
+        rows.append([label, f"{targets:.0f}", *(f"{100 * share:.0f}" for share in shares)])
+        print(*rows[-1], file=sys.stderr)
+    print(f"Per cent of {catalogs} simulated catalogs")
+    print_table(rows, ["Fit and truth", "Median targets", *EIGHT, "All eight", "Count"])
 
 
 if __name__ == "__main__":

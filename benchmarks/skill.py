@@ -14,6 +14,7 @@ from eepas_core.fitting.chain import fit_all
 from eepas_core.forecast.rates import Forecaster
 from eepas_core.forecast.rolling import grid_of
 from eepas_core.periods import windows
+from eepas_core.study.settings import merged
 
 CATALOG_ENDS = {"italy": "2020-01-01", "socal": "2019-01-01"}
 PLAIN = {"hybrid": False, "compensation": "none"}
@@ -35,8 +36,11 @@ def set_ups(region: str) -> dict[str, dict[str, Any]]:
         else own | {key: shipped(name)[key] for key in ("eepas", "aftershocks")}
         for label, name in (("Table 1", "italy"), ("Table 2", "italy_auto"))
     }
+    *earlier, last = papers["Table 1"]["eepas"]["stages"]
+    searched = {"eepas": {"stages": [*earlier, last | {"optimizer": "multistart"}]}}
     return (
         papers
+        | {"Table 1, multistart": merged(papers["Table 1"], searched)}
         | {"Defaults: priors, hybrid": own}
         | {label: own | {"eepas": eepas} for label, eepas in EXTENSIONS.items()}
     )

@@ -8,12 +8,14 @@ import eepas_core
 from eepas_core.errors import InputError
 from eepas_core.fitting import bounds, mixture
 from eepas_core.fitting.chain import fit_all
+from eepas_core.fitting.clustering import design_effect
 from eepas_core.fitting.eepas import before_first_stage, fit_stage
 from eepas_core.fitting.outcome import conclude
 from eepas_core.fitting.priors import Priors
 from eepas_core.fitting.profiles import profile
 from eepas_core.magnitudes import describe_magnitudes
 from eepas_core.models.eepas import NAMES
+from eepas_core.models.events import Events
 from eepas_core.study.settings import merged
 
 EIGHT = [name for name in NAMES if name != "b_M"]
@@ -155,11 +157,23 @@ def test_the_priors_gradient_draws_and_centring(small):
 
 def test_an_interval_ends_where_the_profile_has_dropped_by_the_right_amount(small):
     record = small.fit.records["eepas"]
-    ends = profile(small.fit.likelihood, small.study, record)["intervals"]["a_T"]
+    uncertainty = profile(small.fit.likelihood, small.study, record)
+    ends, effect = uncertainty["intervals"]["a_T"], uncertainty["design_effect"]
     others = [name for name in record["fitted"] if name != "a_T"]
     for end in ("low", "high"):
-        held = refit(small, free=others, initial=record["parameters"] | {"a_T": ends[end]})
-        assert record["log_likelihood"] - held["log_likelihood"] == pytest.approx(1.353, abs=0.08)
+        (at_end,) = (fit for fit in uncertainty["extreme_fits"] if fit["a_T"] == ends[end])
+        starts = (at_end, record["parameters"] | {"a_T": ends[end]})
+        held = max(refit(small, free=others, initial=start)["log_likelihood"] for start in starts)
+        drop = record["log_likelihood"] - held
+        assert drop / effect == pytest.approx(1.353, abs=0.08)
+
+
+@pytest.mark.parametrize("copies", [1, 2, 5])
+def test_the_design_effect_is_the_size_of_the_sequences(copies):
+    random = np.random.default_rng(copies)
+    t, x, y = np.repeat(random.uniform(0, [[8000], [300], [300]], (3, 1000)), copies, axis=1)
+    targets = Events(t=t, m=np.full(len(t), 5.0), x=x, y=y, in_region=np.full(len(t), True))
+    assert design_effect(targets, 8000) == pytest.approx(copies, rel=0.15)
 
 
 def test_intervals_cover_the_truth_about_as_often_as_they_claim():

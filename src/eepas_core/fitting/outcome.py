@@ -53,8 +53,9 @@ def _cautions(record: Record, study: Study) -> list[str]:
     if targets < _TARGETS_PER_PARAMETER * count:
         cure = "The priors steady it" if record["priors"] else "Free fewer, or set `priors: true`"
         cautions.append(
-            f"Only {targets} target(s) constrain {count} parameters, so the fit may follow chance "
-            f"and forecast worse than it fits. {cure}; a longer learning period helps most."
+            f"Targets are few for the parameters fitted ({targets} for {count}), so the fit may "
+            f"follow chance and forecast worse than it fits. {cure}; a longer learning period "
+            "helps most."
         )
     if touched := record["bounds_touched"]:
         names = ", ".join(f"{name} ({side})" for name, side in touched.items())

@@ -91,8 +91,8 @@ def _warnings(learning: Learning) -> list[str]:
     warnings = []
     if len(above):
         warnings.append(
-            f"The learning period has {len(above)} event(s) at or above m_max = {m_max:g}, up to "
-            f"M {above.max():g}. They act as sources but are not targets; raise `magnitudes.m_max`."
+            f"Events at or above m_max = {m_max:g} act as sources but are not targets. The "
+            f"learning period has {len(above)}, up to M {above.max():g}; raise `magnitudes.m_max`."
         )
     silence = learning.end - events.t[-1]
     if silence > max(_LONG_SILENCE * np.ptp(events.t) / len(events), 30):

@@ -1,7 +1,8 @@
 """Intervals from the profile likelihood, which follows ridges and stops at bounds.
 
 An interval holds the values at which the best that the other parameters can do is within
-z²/2 of the maximum. With priors, the posterior is profiled instead.
+z²/2 of the maximum. With priors, the posterior is profiled instead. Targets come in sequences,
+so ln L is first divided by their design effect.
 """
 
 import math
@@ -13,8 +14,9 @@ import numpy as np
 from scipy import optimize
 
 from eepas_core.artefacts import Record
+from eepas_core.fitting.clustering import design_effect
 from eepas_core.fitting.eepas import named
-from eepas_core.fitting.optimizers import local_search
+from eepas_core.fitting.optimizers import distinct, local_search
 from eepas_core.fitting.priors import Priors
 from eepas_core.fitting.problem import Problem
 from eepas_core.kernels.special import Floats
@@ -26,6 +28,7 @@ _MOST_STEPS = 24
 _CLOSE_ENOUGH = 0.03  # in z
 _STIFFNESS = 30.0  # of the spring that holds the expected count, relative to the data's pull
 _TRADE_OFF_POINTS = 15
+_BETTER_FIT = 0.1  # in ln L
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +67,18 @@ def _climb(problem: Problem, start: Floats, box: Floats) -> optimize.OptimizeRes
 
 def _walk(
     peak: _Point, hold: Callable[[float, Floats], _Point], step: float, limit: float, z: float
-) -> tuple[_Point, float]:
-    """Step from the peak toward `limit` until the drop is z²/2. Also the highest objective met."""
+) -> tuple[_Point, _Point]:
+    """Step from the peak toward `limit` until the drop is z²/2. Also the highest point met."""
 
     def depth(point: _Point) -> float:
         return math.sqrt(2 * max(peak.objective - point.objective, 0))
 
-    inner, outer, highest, was_inside = peak, None, peak.objective, True
+    inner, outer, highest, was_inside = peak, None, peak, True
     at, guess = peak.at + step, peak.coordinates
     for _ in range(_MOST_STEPS):
         at = min(at, limit) if step > 0 else max(at, limit)
         point = hold(at, guess)
-        highest = max(highest, point.objective)
+        highest = point if point.objective > highest.objective else highest
         if abs(depth(point) - z) < _CLOSE_ENOUGH or (at == limit and depth(point) < z):
             return point, highest
         same_side, was_inside = (depth(point) < z) == was_inside, depth(point) < z
@@ -94,7 +97,7 @@ def _walk(
 
 def _parameter_end(
     problem: Problem, peak: _Point, k: int, side: int, z: float
-) -> tuple[_Point, float]:
+) -> tuple[_Point, _Point]:
     def hold(at: float, guess: Floats) -> _Point:
         box = problem.box.copy()
         box[:, k] = at
@@ -105,7 +108,31 @@ def _parameter_end(
     return _walk(replace(peak, at=peak.coordinates[k]), hold, step, problem.box[side, k], z)
 
 
-def _count_end(problem: Problem, peak: _Point, side: int, z: float) -> tuple[_Point, float]:
+def _farthest_end(
+    problem: Problem, peaks: list[_Point], k: int, side: int, z: float
+) -> tuple[_Point, _Point]:
+    """The end around the highest peak or, if it lies farther out, around a lower one."""
+    sign, top = 2 * side - 1, peaks[0]
+    outermost = max(peaks, key=lambda peak: sign * peak.coordinates[k])
+    ends = [_parameter_end(problem, top, k, side, z)]
+    if outermost is not top:
+        remaining = math.sqrt(z**2 - 2 * (top.objective - outermost.objective))
+        ends.append(_parameter_end(problem, outermost, k, side, remaining))
+    return max(ends, key=lambda end: sign * end[0].at)
+
+
+def _peaks(problem: Problem, fit: Record, z: float) -> list[_Point]:
+    """The fit's optima that lie within z²/2 of the best, best first."""
+    starts = [EepasParameters(**found["parameters"]).to_array() for found in [fit, *fit["optima"]]]
+    optima = distinct([local_search(replace(problem, start=at), "L-BFGS-B", 2000) for at in starts])
+    return [
+        _Point(0.0, problem.coordinates(optimum.values), optimum.objective)
+        for optimum in optima
+        if optima[0].objective - optimum.objective < z**2 / 2
+    ]
+
+
+def _count_end(problem: Problem, peak: _Point, side: int, z: float) -> tuple[_Point, _Point]:
     def unheld(coordinates: Floats) -> _Point:
         values = problem.values(coordinates)
         expected = problem.likelihood(EepasParameters.from_array(values)).expected[0]
@@ -125,15 +152,19 @@ def _count_end(problem: Problem, peak: _Point, side: int, z: float) -> tuple[_Po
 def profile(likelihood: Likelihood, study: Study, fit: Record) -> Record:
     """The record of uncertainty.json, for the fit recorded in eepas.json."""
     level = study["uncertainty"]["level"]
-    z = NormalDist().inv_cdf((1 + level) / 2)
     priors = Priors.of(study) if fit["priors"] else None
     fitted = EepasParameters(**fit["parameters"]).to_array()
-    problem = Problem(likelihood, priors, fitted, tuple(fit["fitted"]), fit["bounds"])
-    top = local_search(problem, "L-BFGS-B", 2000)
-    peak = _Point(0.0, problem.coordinates(top.values), top.objective)
+    as_fitted = Problem(likelihood, priors, fitted, tuple(fit["fitted"]), fit["bounds"])
+
+    # Multiplying the log prior and the drop by the effect is the same as dividing ln L by it.
+    effect = design_effect(likelihood.targets, likelihood.learning.end - likelihood.learning.start)
+    z = NormalDist().inv_cdf((1 + level) / 2) * math.sqrt(effect)
+    firmer = replace(priors, spread=priors.spread / math.sqrt(effect)) if priors else None
+    problem = replace(as_fitted, priors=firmer)
+    peaks = _peaks(problem, fit, z)
 
     ends = [
-        [_parameter_end(problem, peak, k, side, z) for side in (0, 1)]
+        [_farthest_end(problem, peaks, k, side, z) for side in (0, 1)]
         for k in range(len(problem.free))
     ]
     intervals = {}
@@ -141,18 +172,20 @@ def profile(likelihood: Likelihood, study: Study, fit: Record) -> Record:
         low, high = (named(problem.values(point.coordinates))[name] for point, _ in pair)
         open_low, open_high = (bool(pair[side][0].at == problem.box[side, k]) for side in (0, 1))
         intervals[name] = {
-            "low": low,
-            "high": high,
+            "low": min(low, fit["parameters"][name]),
+            "high": max(high, fit["parameters"][name]),
             "low_is_bound": open_low,
             "high_is_bound": open_high,
         }
-    ends += [[_count_end(problem, peak, side, z) for side in (0, 1)]] if problem.free else []
+    ends += [[_count_end(problem, peaks[0], side, z) for side in (0, 1)]] if problem.free else []
 
-    gain = max((highest for pair in ends for _, highest in pair), default=-math.inf)
-    gain -= problem.objective(fitted)[0]
+    met = [*peaks, *(highest for pair in ends for _, highest in pair)]
+    gain = max(as_fitted.objective(problem.values(point.coordinates))[0] for point in met)
+    gain -= as_fitted.objective(fitted)[0]
     return {
         "method": "profile posterior" if priors else "profile likelihood",
         "level": level,
+        "design_effect": effect,
         "intervals": intervals,
         "extreme_fits": [
             named(problem.values(end.coordinates)) for pair in ends for end, _ in pair
@@ -162,7 +195,7 @@ def profile(likelihood: Likelihood, study: Study, fit: Record) -> Record:
             f"Profiling met a fit that is better by {gain:.1f} in ln L, so this one is a local "
             "optimum and its intervals are rough. `optimizer: multistart` lists the others."
         ]
-        * int(gain > 0.1),
+        * int(gain > _BETTER_FIT),
     }
 
 
