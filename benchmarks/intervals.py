@@ -16,8 +16,8 @@ from eepas_core.fitting.chain import fit_all
 from eepas_core.fitting.eepas import named
 from eepas_core.fitting.priors import Priors
 from eepas_core.fitting.profiles import profile
+from eepas_core.forecast.band import count_band, expected_counts
 from eepas_core.forecast.rates import Forecaster
-from eepas_core.forecast.rolling import count_band
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.models.eepas import NAMES
 from eepas_core.periods import testing_windows
@@ -59,17 +59,14 @@ def trial(seed: int, priors: bool, drawn: bool, events_per_year: int) -> dict[st
         fitted = Forecaster.of(data, fit.weights, frozen["parameters"], frozen["b_value"], study)
         true_b = study["catalog"]["simulate"]["b_value"]
         true = Forecaster.of(data, fit.weights, frozen["parameters"] | truth, true_b, study)
-        band = count_band(fitted, testing_windows(study), uncertainty)["per_window"]
-        count = count_band(true, testing_windows(study), uncertainty | {"extreme_fits": []})[
-            "per_window"
-        ]
+        spans, b_error = testing_windows(study), fit.records["b_value"]["error"]
+        band = count_band(fitted, spans, uncertainty, b_error)["per_window"]
+        (count,) = expected_counts(true, spans, [true.parameters])
     covered = {
         name: ends["low"] <= truth[name] <= ends["high"]
         for name, ends in uncertainty["intervals"].items()
     }
-    covered["count"] = np.mean(
-        (band["low"] <= count["expected"]) & (count["expected"] <= band["high"])
-    )
+    covered["count"] = np.mean((band["low"] <= count) & (count <= band["high"]))
     return covered | {"targets": fit.records["eepas"]["observed"]}
 
 

@@ -12,9 +12,10 @@ from studies import SMALL, forecaster_of, prepare
 import eepas_core
 from eepas_core.dataset import Dataset
 from eepas_core.fitting.chain import fit_all
+from eepas_core.forecast.band import count_band
 from eepas_core.forecast.cells import pixel_cells, polygon_cells
 from eepas_core.forecast.gridded import Forecast, write_forecast
-from eepas_core.forecast.rolling import count_band, forecast_windows, grid_of
+from eepas_core.forecast.rolling import forecast_windows, grid_of
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.models.eepas import Variant
 from eepas_core.region.grid import Grid, magnitude_edges
@@ -198,11 +199,27 @@ def test_compensation_restores_the_gutenberg_richter_count_on_a_short_catalog(sm
 def test_the_count_band_holds_the_forecast(small):
     forecaster = forecaster_of(small.data, small.fit, small.study)
     others = [small.fit.records["eepas"]["parameters"] | {"a_M": a_M} for a_M in (0.8, 1.6)]
-    band = count_band(forecaster, [WINDOW], {"level": 0.9, "extreme_fits": others})["per_window"]
+    uncertainty = {"level": 0.9, "extreme_fits": others, "independent_targets": np.inf}
+    band = count_band(forecaster, [WINDOW], uncertainty, 0)["per_window"]
     assert band["expected"] == pytest.approx(
         on_grid(forecaster, small.study)[0]["eepas"].total, rel=1e-3
     )
     assert band["low"] <= band["expected"] <= band["high"] and band["low"] < band["high"]
+
+
+def test_the_count_band_carries_the_errors_of_ppe_and_the_b_value(small):
+    forecaster = forecaster_of(small.data, small.fit, small.study)
+
+    def log_width(mu, targets, b_error):
+        model = replace(forecaster, parameters=replace(forecaster.parameters, mu=mu))
+        uncertainty = {"level": 0.9, "extreme_fits": [], "independent_targets": targets}
+        band = count_band(model, [WINDOW], uncertainty, b_error)["per_window"]
+        return np.log(band["high"] / band["low"]).item()
+
+    assert log_width(1, 25, 0) == pytest.approx(2 * 1.645 / 5, rel=1e-3)
+    # Precursors of about m0 and up are extrapolated to m_T, so the count goes as 10^(−b a_M).
+    extrapolated = 2 * 1.645 * 0.02 * np.log(10) * forecaster.parameters.a_M
+    assert extrapolated < log_width(0, np.inf, 0.02) < 1.5 * extrapolated
 
 
 def test_a_probability_is_the_forecast_summed_over_its_circle():

@@ -186,6 +186,7 @@ def profile(likelihood: Likelihood, study: Study, fit: Record) -> Record:
         "method": "profile posterior" if priors else "profile likelihood",
         "level": level,
         "design_effect": effect,
+        "independent_targets": len(likelihood.targets) / effect,
         "intervals": intervals,
         "extreme_fits": [
             named(problem.values(end.coordinates)) for pair in ends for end, _ in pair

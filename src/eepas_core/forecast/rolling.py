@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eepas_core.artefacts import Record
-from eepas_core.forecast.cells import pixel_cells, polygon_cells
+from eepas_core.forecast.cells import pixel_cells
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.rates import Forecaster
-from eepas_core.models.eepas import EepasParameters
 from eepas_core.models.events import Learning
 from eepas_core.periods import Window
 from eepas_core.region.grid import Grid, magnitude_edges
@@ -24,7 +22,7 @@ def grid_of(regions: Regions, study: Study) -> Grid:
     return Grid.covering(regions.testing, settings["cell_degrees"], edges)
 
 
-def _batches(windows: list[Window], numbers_per_window: int) -> Iterator[list[Window]]:
+def batches(windows: list[Window], numbers_per_window: int) -> Iterator[list[Window]]:
     size = max(_NUMBERS_PER_BATCH // numbers_per_window, 1)
     return (windows[first : first + size] for first in range(0, len(windows), size))
 
@@ -39,33 +37,9 @@ def forecast_windows(
     """Each window's forecasts by model. SUP is among them if `learning` is given."""
     projection, edges = forecaster.data.regions.projection, grid.magnitude_edges
     cells = pixel_cells(grid, projection, forecaster.narrowest_kernel, forecaster.accurate)
-    for batch in _batches(windows, max(int(np.prod(grid.shape)), len(forecaster.weights))):
+    for batch in batches(windows, max(int(np.prod(grid.shape)), len(forecaster.weights))):
         rates = {"sup": forecaster.sup(batch, cells, edges, learning)} if learning else {}
         rates["ppe"] = forecaster.ppe(batch, cells, edges)
         rates["eepas"] = forecaster.eepas(batch, cells, edges, rates["ppe"])
         for w, window in enumerate(batch):
             yield {name: Forecast(name, *window, grid, rates[name][w], simulated) for name in rates}
-
-
-def count_band(forecaster: Forecaster, windows: list[Window], uncertainty: Record) -> Record:
-    """The EEPAS count in R for each window, and its range over the ends of the profiles."""
-    limits = forecaster.thresholds
-    edges = magnitude_edges(limits.m_target, limits.m_max, 0.1)
-    region = polygon_cells([forecaster.data.regions.testing.rings()])
-    fits = [forecaster.parameters, *(EepasParameters(**fit) for fit in uncertainty["extreme_fits"])]
-    counts = np.hstack(
-        [
-            forecaster.eepas_in_region(batch, edges, forecaster.ppe(batch, region, edges), fits)
-            for batch in _batches(windows, len(forecaster.weights))
-        ]
-    )
-
-    def ranges(values: np.ndarray) -> Record:
-        return {"expected": values[0], "low": values.min(axis=0), "high": values.max(axis=0)}
-
-    return {
-        "level": uncertainty["level"],
-        "start": [start for start, _ in windows],
-        "per_window": ranges(counts),
-        "cumulative": ranges(counts.cumsum(axis=1)),
-    }
