@@ -26,12 +26,11 @@ EIGHT = [name for name in NAMES if name != "b_M"]
 # The simulation starts with the catalog, so no precursor is missing and none is made up for.
 SETTINGS = shipped("config") | {"magnitudes": {"m0": 2.95, "m_target": 4.95}}
 PLAIN = {"compensation": "none", "hybrid": False}
-# Whether the fit has priors, whether each catalog draws its own truth, and events a year.
+# Whether the fit has priors, and whether each catalog draws its own truth.
 CASES = {
-    "Priors; truth drawn from them": (True, True, 200),
-    "Priors; the demo's truth": (True, False, 200),
-    "No priors; the demo's truth": (False, False, 200),
-    "No priors; the demo's truth; larger": (False, False, 600),
+    "Priors; truth drawn from them": (True, True),
+    "Priors; the demo's truth": (True, False),
+    "No priors; the demo's truth": (False, False),
 }
 
 
@@ -45,9 +44,9 @@ def drawn_truth(seed: int) -> dict[str, float]:
             return truth
 
 
-def trial(seed: int, priors: bool, drawn: bool, events_per_year: int) -> dict[str, Any]:
+def trial(seed: int, priors: bool, drawn: bool) -> dict[str, Any]:
     stage = {"free": EIGHT, "optimizer": "multistart", "starts": 8, "priors": priors}
-    world = {"seed": seed, "events_per_year": events_per_year}
+    world = {"seed": seed, "events_per_year": 200}
     source = {"simulate": world | {"parameters": drawn_truth(seed) if drawn else {}}}
     study = study_of(SETTINGS, {"catalog": source, "eepas": PLAIN | {"stages": [stage]}})
     truth = study["catalog"]["simulate"]["parameters"]
