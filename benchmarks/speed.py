@@ -76,7 +76,7 @@ def in_process(scratch: Path) -> float:
     tasks = {
         "Likelihood with gradient": (lambda: fit.likelihood(best), "0.005"),
         "The same, with σ_A = 30 km": (lambda: fit.likelihood(wide), ""),
-        "The first one, with all set-up": (lambda: fresh()(best), ""),
+        "The first likelihood, with all set-up": (lambda: fresh()(best), ""),
         "Three-stage fit, with all set-up": (three_stages, "3"),
         "Weights of 37,110 events": (
             lambda: weigh(data, limits.b_value, baseline, triggering, study),
