@@ -4,7 +4,7 @@ python benchmarks/pooled.py
 """
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
@@ -13,9 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from eepas_core.kernels.special import Floats
 from eepas_core.models.counts import CountLaw
-from eepas_core.models.ensemble.fit import FLOOR, fit_ensemble, stack
-from eepas_core.models.ensemble.parts import PARTS
-from eepas_core.models.ensemble.rates import Ensemble
+from eepas_core.models.ensemble.fit import FLOOR, stack
+from eepas_core.models.ensemble.parts import PARTS, Parts
+from eepas_core.models.ensemble.rates import aftershocks_in_cell
 from eepas_core.models.ensemble.records import POOLED_FILE, Clustering, Pooled, Weighting
 from eepas_core.models.ensemble.trials import Trial, Trials
 
@@ -32,13 +32,19 @@ def pooled_weights(trials: list[Trial], without: str = "") -> Weighting:
     return stack(trials, worth, prior, firmness)
 
 
-def pool(trials: list[Trials], clustering: Clustering) -> Pooled:
-    by_horizon = [list(each) for each in zip(*(t.horizons for t in trials), strict=True)]
-    return Pooled(
-        horizons=[pooled_weights(each) for each in by_horizon],
-        without_eepas=[pooled_weights(each, "eepas") for each in by_horizon],
-        clustering=clustering,
-    )
+@dataclass(frozen=True)
+class Circles:
+    """A case for each circle and each window of a trial. Both overlap, which steadies the fit."""
+
+    parts: Floats  # what each part expects, as [case, part]
+    rest: Floats  # rows: the aftershock term of the variability; whether a target came; its worth
+
+    @classmethod
+    def of(cls, region: Region, parts: Parts, trial: Trial) -> "Circles":
+        query, counts = region.circles(trial.windows, _RADIUS_KM, step=_RADIUS_KM)
+        aftershocks = aftershocks_in_cell(query, region.data.events)
+        rest = np.array([aftershocks, counts > 0, np.full(counts.shape, 1 / trial.repeats)])
+        return cls(query.ask(parts).reshape(-1, len(PARTS)), rest.reshape(3, -1))
 
 
 @dataclass(frozen=True)
@@ -46,42 +52,42 @@ class Evidence:
     """What one region's learning period says."""
 
     trials: Trials
-    circles: Floats  # rows: expected; the two terms of its variability; whether a target came
+    circles: list[Circles]  # by horizon
 
     @classmethod
     def of(cls, name: str) -> "Evidence":
         region = Region(name, learning_only=True)
         trials = region.trials()
-        own = pool([trials], Clustering(per_aftershock=0, per_expected=0))  # not the other nine's
-        fitted = fit_ensemble(trials, region.learning, own).parameters
-        ensemble, rows = Ensemble(fitted, trials.parts.etas), []
-        for trial in trials.horizons:
-            query, counts = region.circles(
-                trial.windows[:, :: round(trial.repeats)].copy(), _RADIUS_KM
-            )
-            terms = (
-                replace(
-                    ensemble, parameters=fitted.model_copy(update={"clustering": unit})
-                ).variability(query)
-                - 1
-                for unit in (
-                    Clustering(per_aftershock=1, per_expected=0),
-                    Clustering(per_aftershock=0, per_expected=1),
-                )
-            )
-            rows.append(np.array([query.ask(ensemble)[..., 0], *terms, counts > 0]).reshape(4, -1))
-        return cls(trials, np.hstack(rows))
+        return cls(trials, [Circles.of(region, trials.parts, trial) for trial in trials.horizons])
+
+
+def pooled_clustering(evidence: list[Evidence], horizons: list[Weighting]) -> Clustering:
+    """Around the pooled weights. A region's own would hide the error of its level."""
+    expected, aftershocks, came, worth = np.hstack(
+        [
+            [circles.parts @ list(horizon.weights.values()), *circles.rest]
+            for each in evidence
+            for circles, horizon in zip(each.circles, horizons, strict=True)
+        ]
+    )
+
+    def loss(factors: Floats) -> float:
+        variability = 1 + factors[0] * aftershocks + factors[1] * expected
+        chance = CountLaw(expected, variability).at_least_one
+        return -worth @ np.log(np.where(came, chance, 1 - chance))
+
+    a, b = optimize.minimize(loss, [1.0, 0.5], method="Nelder-Mead", bounds=[(0, None)] * 2).x
+    return Clustering(per_aftershock=a, per_expected=b)
 
 
 def pooled_from(evidence: list[Evidence]) -> Pooled:
-    expected, sequences, level, came = np.hstack([each.circles for each in evidence])
-
-    def loss(factors: Floats) -> float:
-        chance = CountLaw(expected, 1 + factors[0] * sequences + factors[1] * level).at_least_one
-        return -np.log(np.where(came, chance, 1 - chance)).sum()
-
-    a, b = optimize.minimize(loss, [1.0, 0.5], method="Nelder-Mead", bounds=[(0, None)] * 2).x
-    return pool([each.trials for each in evidence], Clustering(per_aftershock=a, per_expected=b))
+    by_horizon = [list(each) for each in zip(*(e.trials.horizons for e in evidence), strict=True)]
+    horizons = [pooled_weights(each) for each in by_horizon]
+    return Pooled(
+        horizons=horizons,
+        without_eepas=[pooled_weights(each, "eepas") for each in by_horizon],
+        clustering=pooled_clustering(evidence, horizons),
+    )
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def score(name: str, evidence: dict[str, Evidence]) -> dict[int, Scored]:
                 f"{name}, {months} months: {targets} targets and a PPE score of {ppe_score:.2f}; "
                 f"the reference has {reference['targets']} and {reference['ppe_score']}."
             )
-        query, came = region.circles(region.data.spans(windows), radius_km=50)
+        query, came = region.circles(region.data.spans(windows), radius_km=50, step=100)
         gains = tally.information_gain(seed=1)
         scored[months] = Scored(
             targets=targets,

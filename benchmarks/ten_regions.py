@@ -46,12 +46,11 @@ class Region:
     def trials(self) -> Trials:
         return self.value(trials_of(self.wiring))
 
-    def circles(self, windows: Floats, radius_km: float) -> tuple[Query, Floats]:
-        """Circles inside R that do not overlap, and their targets as [window, circle]."""
+    def circles(self, windows: Floats, radius_km: float, step: float) -> tuple[Query, Floats]:
+        """Circles inside R, with centres `step` km apart, and their targets as [window, circle]."""
         regions, limits, events = self.data.regions, self.learning.thresholds, self.data.events
         inner = regions.testing.in_km.buffer(-radius_km)
         west, south, east, north = regions.testing.in_km.bounds
-        step = 2 * radius_km
         x, y = np.mgrid[
             west + 1.2 * radius_km : east : step, south + 1.2 * radius_km : north : step
         ].reshape(2, -1)

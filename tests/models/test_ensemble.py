@@ -10,12 +10,12 @@ from studies import SMALL, InProcess
 
 import eepas_core
 from eepas_core.evaluation.horizons import tally_windows
-from eepas_core.models.cells import pixel_cells
+from eepas_core.models.cells import pixel_cells, point_cells
 from eepas_core.models.counts import CountLaw
 from eepas_core.models.eepas.rates import Eepas
 from eepas_core.models.ensemble import trials_of
 from eepas_core.models.ensemble.fit import FLOOR, stack
-from eepas_core.models.ensemble.precursors import PrecursorMap
+from eepas_core.models.ensemble.precursors import GaussianMap, PrecursorMap
 from eepas_core.models.ensemble.trials import Trial
 from eepas_core.models.query import Query
 from eepas_core.periods import windows
@@ -86,20 +86,53 @@ def test_stacking_finds_the_optimum_that_a_general_optimiser_finds(seed):
     assert sum(found.shares.values()) == pytest.approx(1)
 
 
-def test_the_precursor_map_is_the_eepas_term_over_its_total(small):
+def test_the_gaussian_map_is_the_eepas_term_over_its_total(small):
     ensemble, baseline = small.forecaster("ensemble"), small.forecaster("ppe")
     smoothed, limits, p = (
         ensemble.etas.smoothing.map,
         baseline.thresholds,
         ensemble.parameters.eepas,
     )
-    found = PrecursorMap.of(p, smoothed, limits)
+    found = GaussianMap.of(p, smoothed, limits, 1)
     nothing = replace(baseline, parameters=replace(baseline.parameters, a=0.0, s=0.0))
     whole = Eepas(p, small.data.events, smoothed.independence, limits, found.variant, True, nothing)
     cells = pixel_cells(small.forecasters("sup").grid, small.data.regions.projection, 1.0, False)
     query = Query(small.data.spans([WINDOW]), cells, magnitude_edges(4.45, 7.45, 0.5))
     expected = whole.rates(query).sum(axis=2)
     np.testing.assert_allclose(found.rates(query)[..., 0], expected / expected.sum(), rtol=0.02)
+
+
+def test_the_precursor_map_spreads_what_each_event_foretells_by_its_widened_kernel(small):
+    ensemble, events = small.forecaster("ensemble"), small.data.events
+    smoothed, limits = ensemble.etas.smoothing.map, small.learning.thresholds
+    found = PrecursorMap.of(ensemble.parameters.eepas, smoothed, limits, 0.25)
+    window, edges = small.data.spans([WINDOW]), magnitude_edges(4.45, 7.45, 0.5)
+    by_level = found.magnitude_shares(edges) @ found.compensation(window, edges)[1].ravel()
+    level = np.searchsorted(found.events.levels.magnitudes, events.m)
+    assert len(found.events) == len(events)
+    points, kernels = (
+        point_cells(*np.random.default_rng(0).uniform(-80, 80, (2, 20))),
+        smoothed.sources,
+    )
+    densities, total = 0, 0
+    for scaling in found.scalings:
+        in_time = found.unweighted(events.t, events.m, window, scaling).ravel()
+        foretold = smoothed.independence * in_time * by_level[level]
+        sigma = np.exp(found.log_widths(scaling))[level]
+        widened = replace(kernels, d=np.sqrt(kernels.d**2 + (sigma / 4) ** 2))
+        densities += widened.masses(points, np.arange(20), np.arange(len(events))) @ foretold
+        total += widened.mass_in(small.data.outline) @ foretold
+    rates = found.rates(Query(window, points, np.empty(0)))
+    assert rates.ravel() == pytest.approx(densities / total, rel=1e-9)
+
+
+def test_a_regions_trials_share_out_its_level_and_do_not_raise_it():
+    prior, at_targets = np.array([FLOOR, 0.6, 0.6, 1.0]), np.tile([[1.0], [1], [3], [0]], 90)
+    busy = Trial(91.0, np.empty((2, 0)), at_targets, np.full(4, 30.0), 1.0)
+    free, kept = (stack([busy], [1], prior, 50, keep).weights for keep in (False, True))
+    assert free["smoothing"] + free["eepas"] > 1.6
+    assert kept["smoothing"] + kept["eepas"] == pytest.approx(1.2)
+    assert kept["eepas"] / kept["smoothing"] == pytest.approx(free["eepas"] / free["smoothing"])
 
 
 def test_what_eepas_adds_is_the_difference_between_the_two_ensembles(small):

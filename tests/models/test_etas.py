@@ -11,7 +11,7 @@ from studies import InProcess
 
 from eepas_core.kernels.etas import MEMORY
 from eepas_core.kernels.threads import limit_threads
-from eepas_core.models.cells import polygon_cells
+from eepas_core.models.cells import point_cells, polygon_cells
 from eepas_core.models.etas.cascade import AGES, Cascade
 from eepas_core.models.etas.fit import MOST_BRANCHING, fit_etas, observe
 from eepas_core.models.etas.laws import EtasParameters
@@ -150,14 +150,16 @@ def test_the_fit_recovers_the_parameters_of_a_simulated_catalog(seed):
 
 
 def test_a_thinned_fit_agrees_with_the_whole(monkeypatch):
-    whole = as_study(simulated(0)).fit("etas")
-    monkeypatch.setattr("eepas_core.models.etas.fit._MOST_CHILDREN", 1600)
-    half = as_study(simulated(0)).fit("etas")
-    assert half.observed == pytest.approx(whole.observed / 2, abs=1)
-    for name in ("mu", "K", "alpha", "p", "d_0"):
-        assert getattr(half.parameters, name) == pytest.approx(
-            getattr(whole.parameters, name), rel=0.1
-        )
+    """Over four catalogs, since halving one moves μ and K by 5% by chance."""
+    runs = [as_study(simulated(seed)) for seed in range(4)]
+    ratios = []
+    for run, whole in [(run, run.fit("etas")) for run in runs]:
+        monkeypatch.setattr("eepas_core.models.etas.fit._MOST_CHILDREN", whole.observed - 1)
+        half = fit_etas(run.learning, run.forecaster("smoothing").map)
+        assert half.observed == pytest.approx(whole.observed / 2, abs=1)
+        found, expected = vars(half.parameters), vars(whole.parameters)
+        ratios.append([found[name] / expected[name] for name in ("mu", "K", "alpha", "p", "d_0")])
+    assert np.mean(ratios, axis=0) == pytest.approx(1, rel=0.1)
 
 
 def test_events_missed_after_large_shocks_do_not_bias_the_fit():
@@ -227,9 +229,26 @@ def test_expected_numbers_are_the_mean_of_simulated_continuations(unseen, length
     boxes = [shapely.box(-300, -300, 300, 300), shapely.box(-5, -45, 45, 5)]
     cells = polygon_cells([[shapely.get_coordinates(box)] for box in boxes])
     query = Query(np.array([[end + unseen], [end + unseen + length]]), cells, np.empty(0))
-    found = Triggered(TRUTH, run.data, M0).rates(query).ravel()
+    found = Triggered(TRUTH, run.forecaster("smoothing").map, M0).rates(query).ravel()
     means = [np.sum(in_window & shapely.contains_xy(box, x, y)) / runs for box in boxes]
     assert found == pytest.approx(means, rel=0.04)
+
+
+def test_aftershocks_are_expected_along_a_belt_and_their_number_is_kept():
+    random, end = np.random.default_rng(0), 14_610.0
+    belt = [random.uniform(0, 4000, 300), np.full(300, 2.5), *random.normal(0, [40, 3], (300, 2)).T]
+    events = np.c_[np.array(belt), [end - 1, 6.4, 0, 0]]
+    window, points = np.array([[end], [end + 30]]), point_cells(*30 * np.eye(2))
+    contrasts, totals = [], []
+    for most in (1, 6):
+        run = as_study(events, {"smoothing": {"max_elongation": most}})
+        triggered = Triggered(TRUTH, run.forecaster("smoothing").map, M0)
+        along, across = triggered.rates(Query(window, points, np.empty(0))).ravel()
+        everywhere = polygon_cells([[shapely.get_coordinates(shapely.box(-1e5, -1e5, 1e5, 1e5))]])
+        contrasts.append(along / across)
+        totals.append(triggered.rates(Query(window, everywhere, np.empty(0))).item())
+    assert contrasts[0] == pytest.approx(1, rel=0.01) and contrasts[1] > 30
+    assert totals[1] == pytest.approx(totals[0], rel=1e-3)
 
 
 def test_the_backgrounds_cascade_is_the_mean_of_simulated_ones():

@@ -6,32 +6,51 @@ from studies import InProcess
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.models.cells import pixel_cells, point_cells, polygon_cells
 from eepas_core.models.query import Query
-from eepas_core.models.spread import Sources
+from eepas_core.models.smoothing.shapes import local_shapes
+from eepas_core.models.spread import Sources, round_shapes
 
 L_SHAPE = np.array([[0, 0], [30, 0], [30, 10], [10, 10], [10, 25], [0, 25], [0, 0]], float)
+LINE = np.arange(600.0).reshape(-1, 2)
 
 
-def kernel(r2, d):
-    return d / (2 * np.pi * (r2 + d**2) ** 1.5)
+def kernel(east, north, d, ratio=1, angle=0):
+    """Stretched by √ratio along the angle from east, and squeezed as much across it."""
+    along = east * np.cos(angle) + north * np.sin(angle)
+    across = north * np.cos(angle) - east * np.sin(angle)
+    return d / (2 * np.pi * (along**2 / ratio + across**2 * ratio + d**2) ** 1.5)
+
+
+def sources_of(x, y, d, ratio, angle):
+    x, y, d, ratio, angle = (
+        np.array(each, float) for each in np.broadcast_arrays(np.atleast_1d(x), y, d, ratio, angle)
+    )
+    cos, sin = np.cos(angle), np.sin(angle)
+    shapes = [
+        cos**2 / ratio + sin**2 * ratio,
+        cos * sin * (1 / ratio - ratio),
+        sin**2 / ratio + cos**2 * ratio,
+    ]
+    return Sources(x, y, d, np.array(shapes))
 
 
 @pytest.mark.parametrize(("x", "y"), [(5, 5), (20, 20), (10, 10), (0, 7), (300, -200)])
-@pytest.mark.parametrize("d", [1.0, 40.0])
-def test_the_mass_in_a_polygon_equals_quadrature(x, y, d):
+@pytest.mark.parametrize(("d", "ratio"), [(1, 1), (40, 1), (3, 6)])
+def test_the_mass_in_a_polygon_equals_quadrature(x, y, d, ratio):
     expected = sum(
-        integrate.dblquad(lambda v, u: kernel((u - x) ** 2 + (v - y) ** 2, d), *box)[0]
+        integrate.dblquad(lambda v, u: kernel(u - x, v - y, d, ratio, 0.6), *box)[0]
         for box in ((0, 30, 0, 10), (0, 10, 10, 25))
     )
-    source = Sources(*np.array([[x], [y], [d]], float))
-    assert source.mass_in(polygon_cells([[L_SHAPE]])) == pytest.approx(expected, rel=1e-7)
+    found = sources_of(x, y, d, ratio, 0.6).mass_in(polygon_cells([[L_SHAPE]]))
+    assert found == pytest.approx(expected, rel=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_tiles_give_each_sources_exact_masses_closely(seed):
+@pytest.mark.parametrize(("seed", "ratio"), [(0, 1), (1, 1), (2, 2), (3, 6), (4, 20)])
+def test_tiles_give_each_sources_exact_masses_closely(seed, ratio):
     run, random = InProcess({"forecast": {"cell_degrees": 0.05}}), np.random.default_rng(seed)
     grid, projection = run.forecasters("sup").grid, run.data.regions.projection
     fast, exact = (pixel_cells(grid, projection, 1.0, accurate) for accurate in (False, True))
-    sources = Sources(*random.uniform(-150, 150, (2, 30)), 10 ** random.uniform(-1, 2, 30))
+    places, widths = random.uniform(-150, 150, (2, 30)), 10 ** random.uniform(-1, 2, 30)
+    sources = sources_of(*places, widths, ratio, random.uniform(0, np.pi, 30))
     expected = sources.masses(exact, np.arange(grid.shape[0]), np.arange(30)).T
     found = sources.spread(np.eye(30), fast)
     np.testing.assert_allclose(found, expected, rtol=0.015)
@@ -41,13 +60,14 @@ def test_tiles_give_each_sources_exact_masses_closely(seed):
         assert np.array_equal(sources.spread(np.eye(30), fast), found)
 
 
-def test_the_mass_in_a_circle_is_right_near_and_far():
+@pytest.mark.parametrize(("ratio", "angle"), [(1, 0), (6, 0.3), (6, np.pi / 2)])
+def test_the_mass_in_a_circle_is_right_near_and_far(ratio, angle):
     angles = np.linspace(0, 2 * np.pi, 361)
     circle = polygon_cells([[50 * np.c_[np.cos(angles), np.sin(angles)]]])
-    x = np.array([0.0, 60, 199, 201, 900])
+    x = np.array([0.0, 60, 199, 201, 900, 1300])
     expected = [
         integrate.dblquad(
-            lambda a, r, x=x: r * kernel(r**2 + x**2 - 2 * r * x * np.cos(a), 5),
+            lambda a, r, x=x: r * kernel(r * np.cos(a) - x, r * np.sin(a), 5, ratio, angle),
             0,
             50,
             0,
@@ -55,24 +75,59 @@ def test_the_mass_in_a_circle_is_right_near_and_far():
         )[0]
         for x in x
     ]
-    assert Sources(x, 0 * x, 0 * x + 5).mass_in(circle) == pytest.approx(expected, rel=0.006)
+    assert sources_of(x, 0, 5, ratio, angle).mass_in(circle) == pytest.approx(expected, rel=0.006)
+
+
+def plain_shapes(places, known, weights):
+    """The ratio and the angle of each place's kernel."""
+    count, running = min(int(weights.sum()), 2000), weights.cumsum()
+    anchors = known[[np.sum(running < (n + 0.5) * weights.sum() / count) for n in range(count)]]
+    found = []
+    for anchor in anchors:
+        around = anchors[np.hypot(*(anchors - anchor).T).argsort()[:100]]
+        (xx, xy), (_, yy) = np.cov(around.T, bias=True) + np.eye(2)
+        half_gap = np.hypot((xx - yy) / 2, xy)
+        ratio = ((xx + yy) / 2 + half_gap) / ((xx + yy) / 2 - half_gap)
+        found.append([min(ratio, 6), np.arctan2(2 * xy, xx - yy) / 2])
+    return np.array([found[np.hypot(*(anchors - place).T).argmin()] for place in places]).T
 
 
 def test_the_map_follows_its_equation(small):
     smoothed, start = small.forecaster("smoothing").map, small.data.days("2012-01-01")
     e = small.data.events[small.data.events.t < start]
-    is_known, widths, weights = e.t < small.learning.end, [], []
+    is_known, widths, crowds = e.t < small.learning.end, np.empty(len(e)), np.empty(len(e))
     for i in range(len(e)):
         r = np.hypot(e.x - e.x[i], e.y - e.y[i])
-        widths.append(max(np.partition(r[is_known & (np.arange(len(e)) != i)], 1)[1], 3))
-        crowd = np.sum((r[: i + 1] <= 30) & (e.t[: i + 1] >= e.t[i] - 30))
-        weights.append(np.exp((e.t[i] - start) / (20 * 365.25)) / crowd)
-    in_region = Sources(e.x, e.y, np.array(widths)).mass_in(small.data.outline) @ weights
+        tenth = np.partition(r[is_known & (np.arange(len(e)) != i)], 9)[9]
+        widths[i] = max(tenth / np.sqrt(15), 3)
+        crowds[i] = np.sum((r[: i + 1] <= 30) & (e.t[: i + 1] >= e.t[i] - 30))
+    places, weights = np.c_[e.x, e.y], np.exp((e.t - start) / (20 * 365.25)) / crowds
+    shapes = plain_shapes(places, places[is_known], 1 / crowds[is_known])
+    in_region = sources_of(e.x, e.y, widths, *shapes).mass_in(small.data.outline) @ weights
     x, y = np.random.default_rng(0).uniform(-80, 80, (2, 20))
-    r2 = (x[:, None] - e.x) ** 2 + (y[:, None] - e.y) ** 2
     query = Query(np.array([[start], [start + 90]]), point_cells(x, y), np.empty(0))
-    expected = kernel(r2, np.array(widths)) @ weights / in_region
+    expected = kernel(x[:, None] - e.x, y[:, None] - e.y, widths, *shapes) @ weights / in_region
     assert smoothed.rates(query).ravel() == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("angle", [0, 0.7, np.pi / 2, 2.5])
+def test_kernels_lie_along_a_belt_whichever_way_it_runs(angle):
+    random = np.random.default_rng(0)
+    along_and_across = random.uniform(-1000, 1000, 500) + 1j * random.normal(0, 10, 500)
+    belt = (along_and_across * np.exp(1j * angle)).view(float).reshape(-1, 2)
+    found = local_shapes(belt, belt, np.ones(500), max_elongation=4)
+    assert found[0] * found[2] - found[1] ** 2 == pytest.approx(1)
+    assert np.abs(found - sources_of(0, 0, 1, 4, angle).shapes).max() < 0.2
+
+
+@pytest.mark.parametrize(
+    ("known", "most"),
+    [(np.ones((300, 2)), 6), (LINE[:19], 6), (LINE[:0], 6), (LINE, 1)],
+    ids=["one place", "few events", "no event", "asked for"],
+)
+def test_kernels_stay_round_where_nothing_gives_them_a_direction(known, most):
+    found = local_shapes(LINE, known, np.ones(len(known)), most)
+    assert found == pytest.approx(round_shapes(len(LINE)))
 
 
 def test_the_forecast_carries_the_rate_of_targets_so_far(small):

@@ -82,6 +82,7 @@ CHANGES = {
     "smoothing": {
         "smoothing.neighbours": 5,
         "smoothing.min_width_km": 9,
+        "smoothing.max_elongation": 1,
         "smoothing.memory_years": 5,
     },
     "aftershocks": {

@@ -33,14 +33,30 @@ def test_a_later_format_is_refused_with_advice(tmp_path):
         read_json(tmp_path / "later.json")
 
 
-@pytest.fixture
-def six_keys(tmp_path, monkeypatch):
-    """The working folder: what the first release left of a default study, less its large files."""
-    folder = shutil.copytree(ROOT / "tests/stored/six_keys", tmp_path / "old")
+def enter(name, tmp_path, monkeypatch):
+    """The working folder: what a release left of a default study, less its large files."""
+    folder = shutil.copytree(ROOT / "tests/stored" / name, tmp_path / "old")
     events = pd.read_parquet(ROOT / "tests/stored/format_1/simulated_catalog.parquet")
     events.to_csv(folder / "simulated.csv", index=False)
     monkeypatch.chdir(folder)
     return folder
+
+
+@pytest.fixture
+def six_keys(tmp_path, monkeypatch):
+    return enter("six_keys", tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("changes", [{}, {"frozen": RUN}], ids=["own run", "frozen"])
+def test_an_ensemble_with_round_kernels_forecasts_as_it_did(tmp_path, monkeypatch, changes):
+    enter("round_kernels", tmp_path, monkeypatch)
+    load_model(load_study("study.yaml", **changes)).save("model.parquet")
+    model = load_model("model.parquet")
+    for name in ("smoothing", "etas", "ensemble"):
+        stored = eepas_core.read_forecast(f"{RUN}/forecasts/{name}/2010-01-01.parquet")
+        assert model.forecast(stored.start, model=name).rates == pytest.approx(
+            stored.rates, rel=1e-6
+        )
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,22 @@
 
 Its mass in a polygon is the solid angle seen from the height d, over 2π. The convolution of two
 such kernels is a third, whose width d is the sum of theirs.
+
+An elongated kernel takes r² = o · G o at the offset o. Its shape G has determinant 1, so it keeps
+areas and the kernel's total. Shapes are given as the rows Gxx, Gxy and Gyy.
 """
 
 import math
+
+import numpy as np
+from numpy.typing import NDArray
 
 from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.jit import inline, kernel
 from eepas_core.kernels.polygons import LENGTH, UX, UY, X, Y
 from eepas_core.kernels.special import Floats, Integers
+
+Shape = tuple[float, float, float]
 
 _NEAR = 4.0  # sides of a pixel, or radii of a circle; beyond, the density at its centre serves
 
@@ -21,7 +29,25 @@ def density(distance2: float, d: float) -> float:
 
 
 @inline
-def _polygon_mass(x: float, y: float, d: float, edges: Floats, first: int, last: int) -> float:
+def _shape(shapes: Floats, i: int) -> Shape:
+    return shapes[0, i], shapes[1, i], shapes[2, i]
+
+
+@inline
+def _dot(ax: float, ay: float, bx: float, by: float, g: Shape) -> float:
+    return ax * (g[0] * bx + g[1] * by) + ay * (g[1] * bx + g[2] * by)
+
+
+@inline
+def _is_smooth(x: float, y: float, d: float, g: Shape, length: float) -> bool:
+    """Whether the kernel, at that offset, is smooth over `length` km in every direction."""
+    return _dot(x, y, x, y, g) + d * d >= length * length * (max(g[0], g[2]) + abs(g[1]))
+
+
+@inline
+def _polygon_mass(
+    x: float, y: float, d: float, g: Shape, edges: Floats, first: int, last: int
+) -> float:
     """Each edge adds atan((a × b)/((|a| + d)(|b| + d) + a · b))/π (Van Oosterom & Strackee 1983).
 
     a and b are its ends, and |a|² = a · a + d². The angles add as a product of complex numbers.
@@ -30,29 +56,45 @@ def _polygon_mass(x: float, y: float, d: float, edges: Floats, first: int, last:
     for e in range(first, last):
         ax, ay = edges[e, X] - x, edges[e, Y] - y
         bx, by = ax + edges[e, UX] * edges[e, LENGTH], ay + edges[e, UY] * edges[e, LENGTH]
-        a, b = math.sqrt(ax * ax + ay * ay + d * d), math.sqrt(bx * bx + by * by + d * d)
-        tangent = (ax * by - ay * bx) / ((a + d) * (b + d) + ax * bx + ay * by)
+        a = math.sqrt(_dot(ax, ay, ax, ay, g) + d * d)
+        b = math.sqrt(_dot(bx, by, bx, by, g) + d * d)
+        tangent = (ax * by - ay * bx) / ((a + d) * (b + d) + _dot(ax, ay, bx, by, g))
         real, imaginary = real - imaginary * tangent, imaginary + real * tangent
     return math.atan2(abs(imaginary), real) / math.pi
 
 
 @kernel
 def cell_masses(
-    x: Floats, y: Floats, d: Floats, cells: Cells, chosen: Integers, out: Floats
+    x: Floats, y: Floats, d: Floats, shapes: Floats, cells: Cells, chosen: Integers, out: Floats
 ) -> None:
     """∬ f dA of each source (columns) over each chosen cell (rows). One of side 0 is a point."""
     for row in range(len(chosen)):
         c = chosen[row]
         cell_x, cell_y, area, radius = cells.x[c], cells.y[c], cells.area[c], cells.radius[c]
         is_circle = 0.98 * math.pi * radius**2 < area < math.pi * radius**2
-        near2 = (_NEAR * (radius if is_circle else cells.side[c])) ** 2
-        spread = area / 24 if near2 > 0 else 0.0
+        near = _NEAR * (radius if is_circle else cells.side[c])
+        spread = area / 24 if near > 0 else 0.0
         for i in range(len(x)):
-            r2, d2 = (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2, d[i] ** 2
-            curvature = (9 * r2 - 6 * d2) / (r2 + d2) ** 2  # ∇²f/f
+            east, north, g = x[i] - cell_x, y[i] - cell_y, _shape(shapes, i)
+            by_x, by_y = g[0] * east + g[1] * north, g[1] * east + g[2] * north
+            r2 = east * by_x + north * by_y
+            slant2 = r2 + d[i] ** 2
+            curvature = (15 * (by_x**2 + by_y**2) - 3 * (g[0] + g[2]) * slant2) / slant2**2  # ∇²f/f
             out[row, i] = area * density(r2, d[i]) * (1 + spread * curvature)
-        for i in range(len(x) if near2 > 0 else 0):
-            if (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2 + d[i] ** 2 < near2:
+        for i in range(len(x) if near > 0 else 0):
+            g = _shape(shapes, i)
+            if not _is_smooth(x[i] - cell_x, y[i] - cell_y, d[i], g, near):
                 out[row, i] = _polygon_mass(
-                    x[i], y[i], d[i], cells.edges, cells.first[c], cells.first[c + 1]
+                    x[i], y[i], d[i], g, cells.edges, cells.first[c], cells.first[c + 1]
                 )
+
+
+@kernel
+def smooth_at(
+    x: Floats, y: Floats, d: Floats, shapes: Floats, own: Integers, place: Floats, length: float
+) -> NDArray[np.bool_]:
+    """Which of these sources are smooth over `length` km at that place."""
+    out = np.empty(len(own), np.bool_)
+    for n, i in enumerate(own):
+        out[n] = _is_smooth(x[i] - place[0], y[i] - place[1], d[i], _shape(shapes, i), length)
+    return out

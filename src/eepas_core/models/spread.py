@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eepas_core.kernels.cauchy import cell_masses
+from eepas_core.kernels.cauchy import cell_masses, smooth_at
 from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.special import Floats, Integers
 from eepas_core.kernels.threads import in_parallel
@@ -23,16 +23,28 @@ _TO_NODES = np.linalg.inv(np.vander(_NODES))
 _MASSES_AT_ONCE = 65_536  # keeps a block in the processor's cache
 
 
+def round_shapes(count: int) -> Floats:
+    return np.repeat([[1.0], [0.0], [1.0]], count, axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Sources:
     x: Floats
     y: Floats
     d: Floats  # the widths of their kernels, km
+    shapes: Floats  # rows Gxx, Gxy, Gyy
+
+    @classmethod
+    def round(cls, x: Floats, y: Floats, d: Floats) -> "Sources":
+        return cls(x, y, d, round_shapes(len(x)))
+
+    def __getitem__(self, rows: Integers) -> "Sources":
+        return Sources(self.x[rows], self.y[rows], self.d[rows], self.shapes.take(rows, axis=1))
 
     def masses(self, cells: Cells, chosen: Integers, own: Integers) -> Floats:
         """As [cell, source], for the chosen cells and these of the sources."""
-        out = np.empty((len(chosen), len(own)))
-        cell_masses(self.x[own], self.y[own], self.d[own], cells, chosen, out)
+        out, these = np.empty((len(chosen), len(own))), self[own]
+        cell_masses(these.x, these.y, these.d, these.shapes, cells, chosen, out)
         return out
 
     def mass_in(self, polygon: Cells) -> Floats:
@@ -65,9 +77,7 @@ class Sources:
                 return
             # A pixel's own size limits the interpolation too.
             reach = max(_FAR * half.max(), half.max() + 3 * _FAR * cells.side[tile].max())
-            is_far = (self.x[own] - centre[0]) ** 2 + (self.y[own] - centre[1]) ** 2 + self.d[
-                own
-            ] ** 2 > reach**2
+            is_far = smooth_at(self.x, self.y, self.d, self.shapes, own, centre, reach)
             x, y = np.meshgrid(*(centre[:, None] + half[:, None] * _NODES), indexing="ij")
             at_nodes = summed(point_cells(x.ravel(), y.ravel()), np.arange(x.size), own[is_far])
             east, north = (

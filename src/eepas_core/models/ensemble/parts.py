@@ -11,7 +11,7 @@ import numpy as np
 
 from eepas_core.kernels.special import Floats
 from eepas_core.models.eepas.parameters import EepasParameters
-from eepas_core.models.ensemble.precursors import PrecursorMap
+from eepas_core.models.ensemble.precursors import WIDTH_SHARE, GaussianMap, PrecursorMap
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
@@ -25,6 +25,7 @@ class Parts(Forecaster):
 
     etas: Etas
     eepas: EepasParameters
+    width_share: float | None = WIDTH_SHARE  # of EEPAS's σ; with None, its own Gaussians serve
 
     def rates(self, query: Query) -> Floats:
         smoothing = self.etas.smoothing
@@ -45,5 +46,7 @@ class Parts(Forecaster):
 
     @cached_property
     def _precursors(self) -> PrecursorMap:
-        smoothing = self.etas.smoothing
-        return PrecursorMap.of(self.eepas, smoothing.map, smoothing.levels.thresholds)
+        smoothing, kind = self.etas.smoothing, PrecursorMap if self.width_share else GaussianMap
+        return kind.of(
+            self.eepas, smoothing.map, smoothing.levels.thresholds, self.width_share or 1
+        )

@@ -9,7 +9,7 @@ from eepas_core.kernels.special import Floats
 from eepas_core.models.ensemble.parts import PARTS, Parts
 from eepas_core.models.ensemble.records import EnsembleParameters, Weighting
 from eepas_core.models.etas.rates import Etas
-from eepas_core.models.events import TOLERANCE
+from eepas_core.models.events import TOLERANCE, Events
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
 from eepas_core.models.sequences import starts_sequence
@@ -23,6 +23,23 @@ def _weighed(query: Query, parts: Parts, horizons: list[Weighting]) -> Floats:
     lengths, known = np.log(query.windows[1] - query.windows[0]), np.log([h.days for h in horizons])
     weights = [np.interp(lengths, known, [h.weights[part] for h in horizons]) for part in PARTS]
     return np.einsum("wcp,pw->wc", query.ask(parts), weights)[..., None]
+
+
+def aftershocks_in_cell(query: Query, events: Events) -> Floats:
+    """A · r/(r + 15 km), as [window, cell].
+
+    A is the catalog's number of later events in a sequence, from the query's smallest magnitude up.
+    """
+    large = events[(events.m >= query.edges[0] - TOLERANCE) & (events.t < query.windows[0].max())]
+    known = large.count_before(query.windows[0])
+    sequences = np.append(0, starts_sequence(large).cumsum())[known]
+    later = known - sequences + _TYPICAL_AFTERSHOCKS * _PRIOR_SEQUENCES
+    radius = _radii(query)
+    return np.outer(later / (sequences + _PRIOR_SEQUENCES), radius / (radius + _SEQUENCE_RADIUS_KM))
+
+
+def _radii(query: Query) -> Floats:
+    return np.sqrt(query.cells.area / np.pi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,21 +56,11 @@ class Ensemble(Forecaster):
     def variability(self, query: Query) -> Floats:
         """1 + a · A · r/(r + 15 km) + b · expected · min(1, 50 km/r), for a cell of radius r.
 
-        The second term is for sequences: A is the catalog's number of later events in one, from
-        the query's smallest magnitude up. The third is for the error of the rate itself.
+        The second term is for sequences, and the third for the error of the rate itself.
         """
-        events, factors = self.etas.smoothing.levels.data.events, self.parameters.clustering
-        large = events[
-            (events.m >= query.edges[0] - TOLERANCE) & (events.t < query.windows[0].max())
-        ]
-        known = large.count_before(query.windows[0])
-        sequences = np.append(0, starts_sequence(large).cumsum())[known]
-        later = known - sequences + _TYPICAL_AFTERSHOCKS * _PRIOR_SEQUENCES
-        radius = np.sqrt(query.cells.area / np.pi)
-        in_cell = np.outer(
-            later / (sequences + _PRIOR_SEQUENCES), radius / (radius + _SEQUENCE_RADIUS_KM)
-        )
-        local = query.ask(self).sum(axis=2) * np.minimum(1, _LOCAL_RADIUS_KM / radius)
+        factors, events = self.parameters.clustering, self.etas.smoothing.levels.data.events
+        local = query.ask(self).sum(axis=2) * np.minimum(1, _LOCAL_RADIUS_KM / _radii(query))
+        in_cell = aftershocks_in_cell(query, events)
         return 1 + factors.per_aftershock * in_cell + factors.per_expected * local
 
     def without(self, part: str) -> Forecaster:
@@ -61,7 +68,7 @@ class Ensemble(Forecaster):
 
     @cached_property
     def parts(self) -> Parts:
-        return Parts(self.etas, self.parameters.eepas)
+        return Parts(self.etas, self.parameters.eepas, self.parameters.width_share)
 
 
 @dataclass(frozen=True, eq=False)

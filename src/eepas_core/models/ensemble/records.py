@@ -34,6 +34,7 @@ class Pooled(Weightings):
 class EnsembleParameters(Pooled):
     b_value: float  # of the targets
     eepas: EepasParameters  # of its precursor map
+    width_share: float | None = None  # see `Parts`; stored runs may lack it
     pooled: list[Weighting]
 
 

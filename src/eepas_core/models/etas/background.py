@@ -47,7 +47,7 @@ def declustered_map(children: Events, chances: Floats, region: Cells) -> Floats:
     )
     places = np.c_[children.x[drawn], children.y[drawn]]
     widths = np.maximum(KDTree(places).query(places, [_NEIGHBOURS + 1])[0][:, 0], _NARROWEST_KM)
-    sources = Sources(children.x[drawn], children.y[drawn], widths)
+    sources = Sources.round(children.x[drawn], children.y[drawn], widths)
     density = sources.spread(np.ones((len(drawn), 1)), point_cells(children.x, children.y))[0]
     density[drawn] -= 1 / (2 * np.pi * widths**2)
     return with_floor(np.maximum(density, 0) / sources.mass_in(region).sum(), region)

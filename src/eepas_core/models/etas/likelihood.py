@@ -50,9 +50,9 @@ class Likelihood:
         # A parent's mass in R changes little with its width, so it is taken as a power of it.
         self._widths = guess.width(self._magnitudes)
         mass, wider = (
-            Sources(self._events.x, self._events.y, factor * self._widths[self._level]).mass_in(
-                observed.region
-            )
+            Sources.round(
+                self._events.x, self._events.y, factor * self._widths[self._level]
+            ).mass_in(observed.region)
             for factor in (1, 1.2)
         )
         growth = np.bincount(self._level, wider) / np.bincount(self._level, mass)

@@ -1,7 +1,7 @@
 """ETAS over windows, cells and bins. A window sees every event before its start."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from eepas_core.models.etas.cascade import Cascade, Yield
 from eepas_core.models.etas.laws import EtasParameters
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
+from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.models.smoothing.rates import Smoothing
 from eepas_core.models.spread import Sources
 
@@ -23,8 +24,12 @@ class Triggered(Forecaster):
     """The known events' descendants of every generation, from m0 up, in one bin."""
 
     parameters: EtasParameters
-    data: Dataset
+    smoothed: SmoothedMap  # its kernels give theirs their shapes
     m0: float
+
+    @property
+    def data(self) -> Dataset:
+        return self.smoothed.data
 
     def rates(self, query: Query) -> Floats:
         return self._sources.spread(self._strength(query.windows), query.cells)[..., None]
@@ -68,7 +73,7 @@ class Triggered(Forecaster):
         p, events = self.parameters, self.data.events
         steps = 1 / (1 - p.branching_ratio * p.omori(365.0))
         widths = (p.width(events.m)[:, None] + [0, steps * p.typical_width]).ravel()
-        return Sources(events.x.repeat(2), events.y.repeat(2), widths)
+        return replace(self.smoothed.sources[np.arange(len(events)).repeat(2)], d=widths)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,5 +94,4 @@ class Etas(Forecaster):
 
     @cached_property
     def triggered(self) -> Triggered:
-        levels = self.smoothing.levels
-        return Triggered(self.parameters, levels.data, levels.thresholds.m0)
+        return Triggered(self.parameters, self.smoothing.map, self.smoothing.levels.thresholds.m0)

@@ -1,9 +1,9 @@
 """Where earthquakes have been: adaptive kernels, after Helmstetter, Kagan & Jackson (2007).
 
-u(x, y) ∝ Σᵢ wᵢ f(rᵢ; dᵢ), over the events from m0 up that precede the window. dᵢ is the distance
-to the k-th nearest of the events that the fit knew. wᵢ is 1 over the number of events, itself
-included, within 30 km and the 30 days before it, so that a sequence counts as a few events;
-and it fades with the event's age.
+u(x, y) ∝ Σᵢ wᵢ f(rᵢ; dᵢ), over the events from m0 up that precede the window. dᵢ follows the
+distance to the k-th nearest of the events that the fit knew, and they set the kernel's shape too.
+wᵢ is 1 over the number of events, itself included, within 30 km and the 30 days before it, so that
+a sequence counts as a few events; and it fades with the event's age.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.dataset import Dataset
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
+from eepas_core.models.smoothing.shapes import local_shapes
 from eepas_core.models.spread import Sources
 from eepas_core.periods import DAYS_PER_YEAR
 
@@ -31,6 +32,11 @@ class SmoothingParameters:
     min_width_km: float
     memory_years: float
     known_until: float  # days
+    # d is this share of the distance to neighbour number `neighbours` × `rank_factor`. The defaults
+    # are those of stored runs that lack these fields.
+    width_share: float = 1.0
+    rank_factor: int = 1
+    max_elongation: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +62,14 @@ class SmoothedMap(Forecaster):
     def sources(self) -> Sources:
         events, p = self.data.events, self.parameters
         places, is_known = np.c_[events.x, events.y], events.t < p.known_until
-        distances, _ = KDTree(places[is_known]).query(places, [p.neighbours, p.neighbours + 1])
+        rank = p.neighbours * p.rank_factor
+        distances, _ = KDTree(places[is_known]).query(places, [rank, rank + 1])
         width = np.where(is_known, distances[:, 1], distances[:, 0])  # less the event itself
-        return Sources(
-            events.x, events.y, np.maximum(np.minimum(width, _WIDEST_KM), p.min_width_km)
+        width = np.maximum(np.minimum(p.width_share * width, _WIDEST_KM), p.min_width_km)
+        shapes = local_shapes(
+            places, places[is_known], self.independence[is_known], p.max_elongation
         )
+        return Sources(events.x, events.y, width, shapes)
 
     @cached_property
     def independence(self) -> Floats:

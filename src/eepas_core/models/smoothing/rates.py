@@ -10,14 +10,24 @@ from eepas_core.models.query import Query
 from eepas_core.models.smoothing.map import SmoothedMap, SmoothingParameters
 from eepas_core.models.smoothing.settings import SmoothingSettings
 
+# Among even events, neighbour 5k is √5 times as far as neighbour k, and its distance is steadier.
+# Half of a kernel lies within √3 d.
+_RANK_FACTOR = 5
+_WIDTH_SHARE = (3 * _RANK_FACTOR) ** -0.5
+
 
 class SmoothingFit(Fit):
     parameters: SmoothingParameters
 
 
 def fit_smoothing(learning: Learning, settings: SmoothingSettings) -> SmoothingFit:
-    """All that it learns is which events set the kernels' widths."""
-    parameters = SmoothingParameters(**settings.model_dump(), known_until=learning.end)
+    """All that it learns is which events set the kernels' widths and shapes."""
+    parameters = SmoothingParameters(
+        **settings.model_dump(),
+        known_until=learning.end,
+        width_share=_WIDTH_SHARE,
+        rank_factor=_RANK_FACTOR,
+    )
     return SmoothingFit(parameters=parameters)
 
 
