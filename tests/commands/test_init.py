@@ -18,3 +18,10 @@ def test_init_overwrites_nothing(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 1
     assert "exists already" in capsys.readouterr().err
     assert (tmp_path / "study.yaml").read_text() == "mine"
+
+
+def test_a_catalog_given_as_the_folder_is_pointed_to_the_flag(tmp_path, capsys):
+    catalog = tmp_path / "my events.csv"
+    catalog.write_text("time\n")
+    assert main(["init", str(catalog)]) == 1
+    assert f"--catalog '{catalog}'" in capsys.readouterr().err

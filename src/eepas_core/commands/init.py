@@ -40,6 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     folder, lines = arguments.folder, list[str]()
+    if folder.is_file():
+        raise InputError(
+            f"{folder} is a file, not a folder for the study. If it is your catalog, run: "
+            f"eepas init my-study --catalog {shlex.quote(str(folder))}"
+        )
     if arguments.catalog:
         text, lines = _proposed(arguments)
         files = {folder / "study.yaml": text}

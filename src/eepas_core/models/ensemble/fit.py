@@ -17,23 +17,16 @@ from eepas_core.periods import add_days
 
 FLOOR = 0.01  # the fixed weight of the even map
 PRIOR_TARGETS = 50.0  # what the pooled weight of each part is worth
-_MAPS = [PARTS.index("smoothing"), PARTS.index("eepas")]
 _B_PRIOR_EVENTS = 50
 _STEPS = 500
 
 
 def stack(
-    trials: list[Trial],
-    worth: list[float],
-    prior: Floats,
-    prior_targets: float | Floats,
-    keep_level: bool = False,
+    trials: list[Trial], worth: list[float], prior: Floats, prior_targets: float | Floats
 ) -> Weighting:
     """Maximise Σ worth · (Σ ln w·λ − w·N) with a gamma prior on each w, by the EM algorithm.
 
-    The prior has its mode at `prior`. A part whose prior is 0 stays out. With `keep_level`, the
-    two maps' weights are then scaled to the prior's sum: a region's level counts the targets of
-    its trials already, and must not count them again.
+    The prior has its mode at `prior`. A part whose prior is 0 stays out.
     """
     weights, expected = (
         prior.copy(),
@@ -46,8 +39,6 @@ def stack(
         )
         weights = prior * (explained + prior_targets) / (prior * expected + prior_targets)
         weights[PARTS.index("sup")] = FLOOR
-    if keep_level:
-        weights[_MAPS] *= prior[_MAPS].sum() / weights[_MAPS].sum()
     counts = weights * expected if np.any(expected) else weights
     return Weighting(
         days=trials[0].days,
@@ -66,7 +57,6 @@ def fit_ensemble(trials: Trials, learning: Learning, pooled: Pooled | None = Non
                 [1 / trial.repeats],
                 np.array([default.weights[part] for part in PARTS]),
                 PRIOR_TARGETS,
-                keep_level=True,
             )
             for trial, default in zip(trials.horizons, defaults, strict=True)
         ]
@@ -77,7 +67,6 @@ def fit_ensemble(trials: Trials, learning: Learning, pooled: Pooled | None = Non
         clustering=pooled.clustering,
         b_value=b_of_targets(learning),
         eepas=trials.parts.eepas,
-        width_share=trials.parts.width_share,
         pooled=pooled.horizons,
     )
     return EnsembleFit(
