@@ -51,9 +51,7 @@ def with_gaussians(region: Region) -> list[Trial]:
     return run_trials(replace(region.trials().parts, width_share=None), region.learning).horizons
 
 
-def with_own_weights(
-    regions: list[Region], whole: list[list[Trial]], worth: float, keep_level: bool = True
-) -> Floats:
+def with_own_weights(regions: list[Region], whole: list[list[Trial]], worth: float) -> Floats:
     """Weights learned on the middle third, and scored on the last."""
     table = []
     for region, trials, defaults in zip(regions, whole, from_the_others(whole), strict=True):
@@ -64,7 +62,7 @@ def with_own_weights(
             run_trials(region.trials().parts, earlier).horizons, trials, defaults, strict=True
         ):
             prior = np.array(list(default.weights.values()))
-            own = stack([early], [1 / early.repeats], prior, worth, keep_level)
+            own = stack([early], [1 / early.repeats], prior, worth)
             late_targets = trial.at_targets.shape[1] - early.at_targets.shape[1]
             table[-1].append((score(trial, own) - score(early, own)) / late_targets)
     return np.array(table)
@@ -96,9 +94,6 @@ def main() -> None:
     shrunk = {worth: with_own_weights(regions, trials, worth) for worth in (1, PRIOR_TARGETS, 1e6)}
     gains["Weights hardly shrunk"] = shrunk[1] - shrunk[PRIOR_TARGETS]
     gains["Pooled weights alone"] = shrunk[1e6] - shrunk[PRIOR_TARGETS]
-    gains["The level learned again with the weights"] = (
-        with_own_weights(regions, trials, PRIOR_TARGETS, keep_level=False) - shrunk[PRIOR_TARGETS]
-    )
     rows = [
         [name, *(f"{g.mean():+.3f} ± {g.std(ddof=1) / len(g) ** 0.5:.3f}" for g in gain.T)]
         for name, gain in gains.items()

@@ -42,7 +42,7 @@ class Circles:
     @classmethod
     def of(cls, region: Region, parts: Parts, trial: Trial) -> "Circles":
         query, counts = region.circles(trial.windows, _RADIUS_KM, step=_RADIUS_KM)
-        aftershocks = aftershocks_in_cell(query, region.data.events)
+        aftershocks = aftershocks_in_cell(query, parts)
         rest = np.array([aftershocks, counts > 0, np.full(counts.shape, 1 / trial.repeats)])
         return cls(query.ask(parts).reshape(-1, len(PARTS)), rest.reshape(3, -1))
 

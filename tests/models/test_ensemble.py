@@ -126,13 +126,24 @@ def test_the_precursor_map_spreads_what_each_event_foretells_by_its_widened_kern
     assert rates.ravel() == pytest.approx(densities / total, rel=1e-9)
 
 
-def test_a_regions_trials_share_out_its_level_and_do_not_raise_it():
-    prior, at_targets = np.array([FLOOR, 0.6, 0.6, 1.0]), np.tile([[1.0], [1], [3], [0]], 90)
-    busy = Trial(91.0, np.empty((2, 0)), at_targets, np.full(4, 30.0), 1.0)
-    free, kept = (stack([busy], [1], prior, 50, keep).weights for keep in (False, True))
-    assert free["smoothing"] + free["eepas"] > 1.6
-    assert kept["smoothing"] + kept["eepas"] == pytest.approx(1.2)
-    assert kept["eepas"] / kept["smoothing"] == pytest.approx(free["eepas"] / free["smoothing"])
+def test_dense_independent_targets_get_their_number_and_their_chance():
+    """Simulated: some 25 a year, so close that nearly all follow another within 90 days."""
+    random, count = np.random.default_rng(0), 6400
+    catalog = pd.DataFrame(
+        {
+            "time": pd.Timestamp("1970") + pd.to_timedelta(random.uniform(0, 14_610, count), "D"),
+            "longitude": random.normal(-22, 0.2, count),
+            "latitude": random.normal(-40.2, 0.2, count),
+            "magnitude": 2.45 + random.exponential(1 / np.log(10), count),
+        }
+    )
+    run = InProcess(OWN_CATALOG, {"magnitudes": {"m_target": 3.25}}, catalog=catalog)
+    ensemble, per_day = run.forecaster("ensemble"), count * 10**-0.8 / 14_610
+    for days in (7, 91, 1826):
+        window = np.array([[14_610.0], [14_610 + days]])
+        query = Query(window, run.data.outline, np.array([3.25, 6.25]))
+        assert query.ask(ensemble).item() == pytest.approx(per_day * days, rel=0.2)
+    assert ensemble.parts.aftershocks(query).item() < 0.05
 
 
 def test_what_eepas_adds_is_the_difference_between_the_two_ensembles(small):

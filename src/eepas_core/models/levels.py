@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from eepas_core.kernels.special import Floats
+from eepas_core.kernels.special import Floats, Integers
 from eepas_core.models.dataset import Dataset
 from eepas_core.models.events import TOLERANCE, Thresholds, spans_between, within
-from eepas_core.models.sequences import starts_sequence
+from eepas_core.models.sequences import sequence_counts
 
 _SHARE_MEMORY_DAYS = 3650.0  # catalogs drift, so the share of targets forgets
 _SHARE_PRIOR_TARGETS = 15
@@ -19,13 +19,15 @@ _SHARE_PRIOR_TARGETS = 15
 class Levels:
     data: Dataset
     thresholds: Thresholds
+    allow_for_chance: bool = True  # in counting sequences
 
     def targets_per_day(self, starts: Floats) -> Floats:
-        return self._per_day(self.data.events.t[self._is_target], starts)
+        return self._per_day(np.searchsorted(self.data.events.t[self._is_target], starts), starts)
 
     def sequences_per_day(self, starts: Floats) -> Floats:
         """Counting a sequence once, so that one great earthquake does not lift it for decades."""
-        return self._per_day(self._sequence_starts, starts)
+        times, so_far = self._sequences
+        return self._per_day(so_far[np.searchsorted(times, starts)], starts)
 
     def share_of_targets(self, starts: Floats) -> Floats:
         """Among the events from m0 up, shrunk toward the Gutenberg–Richter share."""
@@ -39,11 +41,11 @@ class Levels:
         )
         return (targets + _SHARE_PRIOR_TARGETS) / (events + _SHARE_PRIOR_TARGETS / by_law)
 
-    def _per_day(self, times: Floats, starts: Floats) -> Floats:
+    def _per_day(self, counts: Floats | Integers, starts: Floats) -> Floats:
         first = self.data.events.t[0]
         spans = (spans_between(first, self.data.seen_until(day), self.data.holes) for day in starts)
         days = np.array([np.sum(last - first) for first, last in spans])
-        return (np.searchsorted(times, starts) + 0.5) / np.maximum(days, 365)
+        return (counts + 0.5) / np.maximum(days, 365)
 
     @cached_property
     def _counts(self) -> NDArray[np.bool_]:
@@ -55,7 +57,9 @@ class Levels:
         return self._counts & (self.data.events.m >= self.thresholds.m_target - TOLERANCE)
 
     @cached_property
-    def _sequence_starts(self) -> Floats:
+    def _sequences(self) -> tuple[Floats, Floats]:
+        """The large events' times, and the number of sequences in R before each and after all."""
         is_large = self.data.events.m >= self.thresholds.m_target - TOLERANCE
         large = self.data.events[is_large]
-        return large.t[starts_sequence(large) & self._counts[is_large]]
+        counts = sequence_counts(large, self.allow_for_chance) * self._counts[is_large]
+        return large.t, np.append(0, counts.cumsum())

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from eepas_core.kernels.special import Floats
 from eepas_core.models.events import Events
+from eepas_core.periods import DAYS_PER_YEAR
 
 _SEQUENCE_KM, _SEQUENCE_DAYS = 50.0, 90.0
 
@@ -24,8 +26,23 @@ def design_effect(targets: Events, days: float) -> float:
 
 def starts_sequence(events: Events) -> NDArray[np.bool_]:
     """Whether none of the others came within 50 km of an event in the 90 days before it."""
-    starts, recent = np.ones(len(events), bool), events.count_before(events.t - _SEQUENCE_DAYS)
+    return sequence_counts(events, allow_for_chance=False) == 1
+
+
+def sequence_counts(events: Events, allow_for_chance: bool) -> Floats:
+    """How many sequences each event stands for: [n = 0], or to allow for chance, that + c/(n + 1).
+
+    n others came within 50 km of it in the 90 days before, and c is how many that place had in 90
+    days, on average until then. For Poisson events the sum has a mean of 1 however dense they are,
+    while its first term falls as e^−c.
+    """
+    counts, recent = np.ones(len(events)), events.count_before(events.t - _SEQUENCE_DAYS)
     for j, first in enumerate(recent):
-        distances = np.hypot(events.x[first:j] - events.x[j], events.y[first:j] - events.y[j])
-        starts[j] = not np.any(distances < _SEQUENCE_KM)
-    return starts
+        near = np.hypot(events.x[:j] - events.x[j], events.y[:j] - events.y[j]) < _SEQUENCE_KM
+        days = max(events.t[j] - _SEQUENCE_DAYS - events.t[0], DAYS_PER_YEAR)
+        crowd, usual = (
+            np.count_nonzero(near[first:]),
+            np.count_nonzero(near[:first]) * _SEQUENCE_DAYS / days,
+        )
+        counts[j] = (crowd == 0) + allow_for_chance * usual / (crowd + 1)
+    return counts

@@ -68,6 +68,8 @@ def fit_ensemble(trials: Trials, learning: Learning, pooled: Pooled | None = Non
         b_value=b_of_targets(learning),
         eepas=trials.parts.eepas,
         pooled=pooled.horizons,
+        width_share=trials.parts.width_share,
+        allow_for_chance=trials.parts.allow_for_chance,
     )
     return EnsembleFit(
         parameters=parameters,

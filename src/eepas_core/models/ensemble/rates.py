@@ -9,12 +9,9 @@ from eepas_core.kernels.special import Floats
 from eepas_core.models.ensemble.parts import PARTS, Parts
 from eepas_core.models.ensemble.records import EnsembleParameters, Weighting
 from eepas_core.models.etas.rates import Etas
-from eepas_core.models.events import TOLERANCE, Events
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
-from eepas_core.models.sequences import starts_sequence
 
-_TYPICAL_AFTERSHOCKS, _PRIOR_SEQUENCES = 0.25, 20
 _SEQUENCE_RADIUS_KM, _LOCAL_RADIUS_KM = 15.0, 50.0
 
 
@@ -25,17 +22,10 @@ def _weighed(query: Query, parts: Parts, horizons: list[Weighting]) -> Floats:
     return np.einsum("wcp,pw->wc", query.ask(parts), weights)[..., None]
 
 
-def aftershocks_in_cell(query: Query, events: Events) -> Floats:
-    """A · r/(r + 15 km), as [window, cell].
-
-    A is the catalog's number of later events in a sequence, from the query's smallest magnitude up.
-    """
-    large = events[(events.m >= query.edges[0] - TOLERANCE) & (events.t < query.windows[0].max())]
-    known = large.count_before(query.windows[0])
-    sequences = np.append(0, starts_sequence(large).cumsum())[known]
-    later = known - sequences + _TYPICAL_AFTERSHOCKS * _PRIOR_SEQUENCES
+def aftershocks_in_cell(query: Query, parts: Parts) -> Floats:
+    """A · r/(r + 15 km), as [window, cell]."""
     radius = _radii(query)
-    return np.outer(later / (sequences + _PRIOR_SEQUENCES), radius / (radius + _SEQUENCE_RADIUS_KM))
+    return np.outer(parts.aftershocks(query), radius / (radius + _SEQUENCE_RADIUS_KM))
 
 
 def _radii(query: Query) -> Floats:
@@ -58,9 +48,9 @@ class Ensemble(Forecaster):
 
         The second term is for sequences, and the third for the error of the rate itself.
         """
-        factors, events = self.parameters.clustering, self.etas.smoothing.levels.data.events
+        factors = self.parameters.clustering
         local = query.ask(self).sum(axis=2) * np.minimum(1, _LOCAL_RADIUS_KM / _radii(query))
-        in_cell = aftershocks_in_cell(query, events)
+        in_cell = aftershocks_in_cell(query, self.parts)
         return 1 + factors.per_aftershock * in_cell + factors.per_expected * local
 
     def without(self, part: str) -> Forecaster:
@@ -68,7 +58,8 @@ class Ensemble(Forecaster):
 
     @cached_property
     def parts(self) -> Parts:
-        return Parts(self.etas, self.parameters.eepas, self.parameters.width_share)
+        p = self.parameters
+        return Parts(self.etas, p.eepas, p.width_share, p.allow_for_chance)
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,8 +34,10 @@ class Pooled(Weightings):
 class EnsembleParameters(Pooled):
     b_value: float  # of the targets
     eepas: EepasParameters  # of its precursor map
-    width_share: float | None = None  # see `Parts`; stored runs may lack it
     pooled: list[Weighting]
+    # As in `Parts`. The defaults are those of stored runs that lack these fields.
+    width_share: float | None = None
+    allow_for_chance: bool = False
 
 
 class EnsembleFit(Fit):
