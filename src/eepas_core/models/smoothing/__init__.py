@@ -5,7 +5,10 @@ from eepas_core.results.calls import call
 SMOOTHING = Model(
     name="smoothing",
     label="Smoothing",
-    description="spreads each past earthquake, small ones too, as far as its nearest neighbours.",
+    description=(
+        "spreads each past earthquake, small ones too, as far as its nearest neighbours, and most "
+        "along the belt that they lie in."
+    ),
     sections={"smoothing": SmoothingSettings},
     fit=lambda wiring: call(
         "models.smoothing.rates:fit_smoothing",
