@@ -57,6 +57,22 @@ def test_an_ensemble_with_round_kernels_forecasts_as_it_did(tmp_path, monkeypatc
         assert model.forecast(stored.start, model=name).rates == pytest.approx(
             stored.rates, rel=1e-6
         )
+    assert "earlier release" not in " ".join(model.warnings)
+
+
+def test_that_ensemble_warns_where_targets_are_dense(tmp_path, monkeypatch):
+    folder = enter("round_kernels", tmp_path, monkeypatch)
+    events = pd.read_csv("simulated.csv")
+    crowd = events.iloc[::10].assign(longitude=-22.0, latitude=-40.2, magnitude=4.6)
+    crowd["time"] = pd.date_range("1970-06-01", "2010-06-01", len(crowd)).floor("s")
+    pd.concat([events, crowd]).to_csv("simulated.csv", index=False)
+    study = load_study("study.yaml", frozen=RUN)
+    load_model(study).save("model.parquet")
+    for model in (load_model(study), load_model("model.parquet"), eepas_core.fit(study)):
+        assert sum("earlier release" in text for text in model.warnings) == 1
+    write_study(folder, {"study": "later", "frozen": RUN}, base=read_settings("study.yaml"))
+    run_here(folder, "outlook")
+    assert "earlier release" in read_json("results/later/next/outlook.json")["warnings"][0]
 
 
 @pytest.mark.parametrize(

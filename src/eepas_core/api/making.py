@@ -55,7 +55,7 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
         parameters=stored.parameters,
         b_value=stored.b_value,
         log_likelihood=runner.value(wiring.fit("eepas")).log_likelihood,
-        warnings=_warnings(typed, chosen(typed), record, faults, pedigree),
+        warnings=forecasters.warnings + _warnings(typed, chosen(typed), record, faults, pedigree),
         simulated=forecasters.data.simulated,
         _study=typed.changed(
             frozen=Frozen(**stored.parameters, models=stored.models),
@@ -133,7 +133,8 @@ def _opened(path: str, catalog: Any) -> Model:
     )
     wiring = Wiring(study, MODELS, None, data=dataset, events=dataset["catalog"], refit=False)
     model = _unfitted(wiring, runner, saved.catalog, saved.health, pedigree, first=[])
-    return replace(model, log_likelihood=saved.log_likelihood, warnings=saved.warnings)
+    warnings = list(dict.fromkeys(model._forecasters.warnings + saved.warnings))
+    return replace(model, log_likelihood=saved.log_likelihood, warnings=warnings)
 
 
 def _unfitted(
@@ -149,12 +150,13 @@ def _unfitted(
     with threadpool_limits(1):
         forecasters = runner.value(fits.forecasters(wiring, names))
     stored = _parameters(wiring, runner)
+    usual = forecasters.warnings + _warnings(study, names, record, faults, pedigree)
     bad_test = test.warnings(names[::-1]) if test else [UNTESTED]
     return Model(
         parameters=stored.parameters,
         b_value=stored.b_value,
         log_likelihood=None,
-        warnings=first + _warnings(study, names, record, faults, pedigree) + bad_test,
+        warnings=first + usual + bad_test,
         simulated=forecasters.data.simulated,
         _study=study.changed(frozen=Frozen(**stored.parameters, models=study.frozen.models)),
         _forecasters=forecasters,

@@ -40,6 +40,10 @@ class Forecasters:
     def scored(self) -> list[str]:
         return [*self.by_name, *self.ablations]
 
+    @property
+    def warnings(self) -> list[str]:
+        return [text for model in self.by_name.values() for text in model.warnings]
+
     def forecasts(
         self, windows: list[Window], names: list[str] | None = None
     ) -> Iterator[dict[str, Forecast]]:

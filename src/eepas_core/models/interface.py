@@ -62,6 +62,11 @@ class Forecaster(ABC):
         """Pixels are outlined finely enough for a kernel of this width."""
         return math.inf
 
+    @property
+    def warnings(self) -> list[str]:
+        """Known faults of these parameters on this catalog."""
+        return []
+
 
 @dataclass(frozen=True)
 class Model:

@@ -18,6 +18,7 @@ class Outlook(Result):
     end: str
     expected: dict[str, Real]
     probability: dict[str, Real]  # of at least one
+    warnings: list[str] = []
 
 
 def look_ahead(
@@ -36,5 +37,6 @@ def look_ahead(
         end=window[1],
         expected={name: forecast.total for name, forecast in forecasts.items()},
         probability={name: law.at_least_one.item() for name, law in laws.items()},
+        warnings=forecasters.warnings,
     )
     return outlook, influences(eepas, query, data.catalog)

@@ -100,7 +100,7 @@ class Results:
     def warnings(self) -> list[str]:
         """Each once, those about the result first."""
         closest = (self.evaluation, *(self.fits[name] for name in self.models), self.uncertainty)
-        others = (self.aftershocks, self.b_value, self.catalog, self.validation)
+        others = (self.outlook, self.aftershocks, self.b_value, self.catalog, self.validation)
         texts = [text for record in closest + others for text in getattr(record, "warnings", [])]
         return list(dict.fromkeys(self.setup.left_out + texts))
 

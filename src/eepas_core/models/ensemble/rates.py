@@ -13,6 +13,7 @@ from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
 
 _SEQUENCE_RADIUS_KM, _LOCAL_RADIUS_KM = 15.0, 50.0
+_TOLERATED_SHORTFALL = 0.1  # the ensemble's level errs by as much anyway
 
 
 def _weighed(query: Query, parts: Parts, horizons: list[Weighting]) -> Floats:
@@ -55,6 +56,23 @@ class Ensemble(Forecaster):
 
     def without(self, part: str) -> Forecaster:
         return _Rest(self.parts, getattr(self.parameters, f"without_{part}"))
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.parameters.allow_for_chance:
+            return []
+        levels = self.etas.smoothing.levels
+        counted, in_full = (
+            replace(levels, allow_for_chance=allow).sequences_per_day(levels.data.events.t[-1:])[0]
+            for allow in (False, True)
+        )
+        if (missed := 1 - counted / in_full) < _TOLERATED_SHORTFALL:
+            return []
+        return [
+            f"This ensemble is from an earlier release, which misses {missed:.0%} of this "
+            "catalog's sequences because its targets are dense. It may expect too few "
+            "earthquakes. Fit the study again."
+        ]
 
     @cached_property
     def parts(self) -> Parts:
