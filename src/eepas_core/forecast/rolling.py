@@ -48,13 +48,13 @@ class Forecasters:
         self, windows: list[Window], names: list[str] | None = None
     ) -> Iterator[dict[str, Forecast]]:
         """Each window's forecasts, by model."""
-        data, grid, names = self.data, self.grid, names or list(self.by_name)
+        data, grid = self.data, self.grid
+        models = {name: self._named(name) for name in names or self.by_name}
         narrowest = min(model.narrowest_km for model in self.by_name.values())
         cells = pixel_cells(grid, data.regions.projection, narrowest, self.accurate)
         one_bin = replace(grid, magnitude_edges=grid.magnitude_edges[[0, -1]])
         for batch in batches(windows, max(int(np.prod(grid.shape)), len(data.events))):
             query = Query(data.spans(batch), cells, grid.magnitude_edges)
-            rates = {name: query.ask(self._named(name)) for name in names}
             for w, (start, end) in enumerate(batch):
                 yield {
                     name: Forecast(
@@ -62,10 +62,10 @@ class Forecasters:
                         start,
                         end,
                         one_bin if WITHOUT in name else grid,
-                        rates[name][w],
+                        query.ask(model)[w].copy(),  # a view would keep its batch in memory
                         data.simulated,
                     )
-                    for name in names
+                    for name, model in models.items()
                 }
 
     def _named(self, name: str) -> Forecaster:

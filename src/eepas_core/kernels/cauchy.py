@@ -20,6 +20,7 @@ from eepas_core.kernels.special import Floats, Integers
 Shape = tuple[float, float, float]
 
 _NEAR = 4.0  # sides of a pixel, or radii of a circle; beyond, the density at its centre serves
+_TOO_NEAR = -1.0  # marks a mass for a second pass, so that the first can be vectorised
 
 
 @inline
@@ -80,10 +81,11 @@ def cell_masses(
             r2 = east * by_x + north * by_y
             slant2 = r2 + d[i] ** 2
             curvature = (15 * (by_x**2 + by_y**2) - 3 * (g[0] + g[2]) * slant2) / slant2**2  # ∇²f/f
-            out[row, i] = area * density(r2, d[i]) * (1 + spread * curvature)
+            mass = area * density(r2, d[i]) * (1 + spread * curvature)
+            out[row, i] = mass if _is_smooth(east, north, d[i], g, near) else _TOO_NEAR
         for i in range(len(x) if near > 0 else 0):
-            g = _shape(shapes, i)
-            if not _is_smooth(x[i] - cell_x, y[i] - cell_y, d[i], g, near):
+            if out[row, i] == _TOO_NEAR:
+                g = _shape(shapes, i)
                 out[row, i] = _polygon_mass(
                     x[i], y[i], d[i], g, cells.edges, cells.first[c], cells.first[c + 1]
                 )

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from eepas_core.kernels.smoothing import recent_neighbours
 from eepas_core.kernels.special import Floats
-from eepas_core.kernels.threads import in_parallel
+from eepas_core.kernels.threads import in_parallel, thread_count
 from eepas_core.models.dataset import Dataset
 from eepas_core.models.interface import Forecaster
 from eepas_core.models.query import Query
@@ -63,7 +63,9 @@ class SmoothedMap(Forecaster):
         events, p = self.data.events, self.parameters
         places, is_known = np.c_[events.x, events.y], events.t < p.known_until
         rank = p.neighbours * p.rank_factor
-        distances, _ = KDTree(places[is_known]).query(places, [rank, rank + 1])
+        distances, _ = KDTree(places[is_known]).query(
+            places, [rank, rank + 1], workers=thread_count()
+        )
         width = np.where(is_known, distances[:, 1], distances[:, 0])  # less the event itself
         width = np.maximum(np.minimum(p.width_share * width, _WIDEST_KM), p.min_width_km)
         shapes = local_shapes(
