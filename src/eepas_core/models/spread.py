@@ -22,7 +22,7 @@ _FAR = 4.0  # half-sides of a tile; the interpolation is then good to 1.5% for a
 _NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
 _TO_NODES = np.linalg.inv(np.vander(_NODES))
 _MASSES_AT_ONCE = 65_536  # keeps a block in the processor's cache
-_BLOCK_KM = 30.0
+_BLOCK_KM = 30.0  # sources are sorted by squares of this side, for speed alone
 
 
 def round_shapes(count: int) -> Floats:
@@ -76,6 +76,8 @@ class Sources:
 
 @dataclass(frozen=True, eq=False)
 class _Tiling:
+    """One sum of sources over cells, which `fill` adds into `out`."""
+
     sources: Sources
     strength: Floats  # [source, w]
     cells: Cells
