@@ -20,7 +20,7 @@ import pandas as pd
 from common import print_table, region_settings, study_of, wired
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.artefacts import write_json
+from eepas_core.artefacts import write_json
 from eepas_core.engine.runner import Runner
 from eepas_core.pipeline.stages.fits import parameters
 from eepas_core.region.projection import GEOD
@@ -31,7 +31,7 @@ MAINSHOCKS = {
     "Maule": ("chile", "2010-02-27T06:34:11"),
 }
 DELAYS = ("1 hour", "1 day")
-EEPAS = [sys.executable, "-c", "from eepas_core.commands import main; raise SystemExit(main())"]
+EEPAS = [sys.executable, "-c", "from eepas_app.commands import main; raise SystemExit(main())"]
 
 
 def set_up(region: str, folder: Path) -> pd.DataFrame:

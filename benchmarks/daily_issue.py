@@ -21,7 +21,7 @@ from common import CATALOGS, ROOT, print_table, study_of, wired, with_defaults
 from threadpoolctl import threadpool_limits
 
 from eepas_core import read_catalog
-from eepas_core.engine.artefacts import write_json
+from eepas_core.artefacts import write_json
 from eepas_core.engine.runner import Runner
 from eepas_core.pipeline.stages.fits import parameters
 
@@ -32,7 +32,8 @@ NIGHTS = [datetime(2016, 10, 27, 23, 50) + timedelta(days=number) for number in 
 COMMAND = "forecast --update --start tomorrow --days 1 --models ensemble --formats tif --json"
 EEPAS_AT_A_TIME = """
 import datetime, sys
-from eepas_core import clock, commands
+from eepas_catalog import clock
+from eepas_app import commands
 moment = datetime.datetime.fromisoformat(sys.argv.pop(1))
 clock.now = lambda: moment
 sys.exit(commands.main())

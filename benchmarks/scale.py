@@ -6,7 +6,7 @@ from pathlib import Path
 from common import print_table, shipped
 from runs import run_workflow
 
-from eepas_core.engine.artefacts import read_json
+from eepas_core.artefacts import read_json
 from eepas_core.study.mappings import merged
 
 DEFAULT_FIT = {"eepas": {"hybrid": True, "compensation": "mixture"}}  # as for a real catalog

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from common import DATA, ROOT, region_settings
 
+from eepas_catalog.parse.events import Catalog
+from eepas_catalog.reader import read_catalog
 from eepas_core.arrays import Floats
-from eepas_core.catalog.parse.events import Catalog
-from eepas_core.catalog.reader import read_catalog
 from eepas_core.engine.runner import Runner
 from eepas_core.models.base.events import TOLERANCE
 from eepas_core.models.base.query import Query

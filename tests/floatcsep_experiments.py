@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from eepas_app.exports.floatcsep import write_floatcsep
 from eepas_core import Forecast
-from eepas_core.forecast.exports.floatcsep import write_floatcsep
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.periods import windows
 from eepas_core.region.grid import Grid, magnitude_edges

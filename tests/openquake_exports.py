@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from eepas_app.exports.openquake import Ruptures, write_openquake
 from eepas_core import Forecast
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.exports.openquake import Ruptures, write_openquake
 from eepas_core.region.grid import Grid, magnitude_edges
 
 WEIGHTS = {"ensemble": 2, "eepas": 1}

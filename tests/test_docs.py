@@ -16,8 +16,8 @@ from jsonschema import Draft202012Validator
 from studies import ROOT, SMALL, run
 
 import eepas_core
+from eepas_app.commands import COMMANDS
 from eepas_core import load_study
-from eepas_core.commands import COMMANDS
 from eepas_core.study.mappings import merged
 
 PACKAGE = ROOT / "src/eepas_core"

@@ -9,7 +9,7 @@ import yaml
 from studies import ROOT, InProcess, snakemake
 
 from eepas_core import read_catalog
-from eepas_core.engine.artefacts import read_json
+from eepas_core.artefacts import read_json
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import polygon_cells
 from eepas_core.periods import add_months

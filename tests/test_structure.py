@@ -62,8 +62,12 @@ def test_every_function_named_in_text_exists_and_takes_the_arguments_written_bes
             match node:
                 case ast.Call(ast.Name("call"), [ast.Constant(name)], keywords):
                     given = [keyword.arg for keyword in keywords]  # None stands for `**`
-                    if name != "engine.records:Json":  # a dict, which takes anything
-                        check_signature(f"eepas_core.{name}", filter(None, given), all(given))
+                    if name != "records:Json":  # a dict, which takes anything
+                        check_signature(
+                            name if name.startswith("eepas_") else f"eepas_core.{name}",
+                            filter(None, given),
+                            all(given),
+                        )
                     checked.add(name)
                 case ast.Constant(str(text)) if re.fullmatch(r"\w+(\.\w+)+:\w+", text):
                     assert pkgutil.resolve_name(f"eepas_core.{text.removeprefix('eepas_core.')}")
@@ -79,7 +83,7 @@ def test_every_call_of_a_planned_study_fits_its_function():
     calls = {(node.function, *node.arguments) for node in nodes if isinstance(node, Call)}
     assert len(calls) > 40
     for function, *keywords in calls:
-        if function != "eepas_core.engine.records:Json":
+        if function != "eepas_core.records:Json":
             check_signature(function, keywords)
 
 
@@ -92,7 +96,7 @@ def test_every_public_name_and_every_module_that_the_rules_name_exists():
 
 def test_planning_and_the_closing_summary_need_no_numerical_library():
     """Snakemake's own process does both on every run, and those libraries take a second to load."""
-    code = "import sys, eepas_core.report.summary; print(*sys.modules)"
+    code = "import sys, eepas_app.report.summary; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "eepas_core.pipeline.plan" in loaded
     assert not {"numba", "pandas", "scipy"}.intersection(loaded)

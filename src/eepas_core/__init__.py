@@ -8,19 +8,19 @@ from typing import Any
 
 # Imported on first use: the workflow's jobs each need a small part of the package.
 _HOMES = {
-    "Catalog": "catalog.parse.events",
-    "Forecast": "forecast.gridded",
-    "InputError": "errors",
-    "Model": "api.model",
-    "SNAKEFILE": "resources",
-    "fit": "api.loading",
-    "load_model": "api.loading",
-    "load_study": "pipeline.studies",
-    "plot_forecast": "plots.forecasts",
-    "read_catalog": "catalog.reader",
-    "read_forecast": "forecast.gridded",
-    "to_pycsep": "forecast.exports.pycsep",
-    "write_dat": "forecast.exports.dat",
+    "Catalog": "eepas_catalog.parse.events",
+    "Forecast": "eepas_core.forecast.gridded",
+    "InputError": "eepas_catalog.errors",
+    "Model": "eepas_core.api.model",
+    "SNAKEFILE": "eepas_core.resources",
+    "fit": "eepas_core.api.loading",
+    "load_model": "eepas_core.api.loading",
+    "load_study": "eepas_core.pipeline.studies",
+    "plot_forecast": "eepas_core.plots.forecasts",
+    "read_catalog": "eepas_catalog.reader",
+    "read_forecast": "eepas_core.forecast.gridded",
+    "to_pycsep": "eepas_core.forecast.exports.pycsep",
+    "write_dat": "eepas_core.forecast.exports.dat",
 }
 __all__ = list(_HOMES)
 
@@ -28,7 +28,7 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

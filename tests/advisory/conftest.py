@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import eepas_core
-from eepas_core.commands import main
+from eepas_app.commands import main
 
 DAY = pd.Timedelta(days=1)
 TOWNS = ["Centre", "<b>Port</b> & $x^$"]

@@ -10,9 +10,9 @@ import pytest
 from pyproj import Geod
 
 import eepas_core
-from eepas_core.advisory import wording
-from eepas_core.advisory.mainshock import latest_mainshocks, named_mainshock, zone_radius_km
-from eepas_core.commands import main
+from eepas_app.advisory import wording
+from eepas_app.advisory.mainshock import latest_mainshocks, named_mainshock, zone_radius_km
+from eepas_app.commands import main
 from eepas_core.models.base.events import Events
 from eepas_core.periods import days_between
 

@@ -12,7 +12,7 @@ from report.browsing import (
     visit,
 )
 
-from eepas_core.advisory.wording import chance, utc
+from eepas_app.advisory.wording import chance, utc
 from eepas_core.answers.wording import count_range
 
 # ruff: noqa: F811 (each test takes the imported fixture)

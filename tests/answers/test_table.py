@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 import shapely
 
+from eepas_app.printing import as_csv
 from eepas_core import InputError
-from eepas_core.answers.printing import as_csv
 
 TOWNS = pd.DataFrame(
     {"name": ["Centre", "=Edge", "Afar"], "lon": [-22, -21.1, 12.5], "lat": [-40.2, -40, 41.9]}

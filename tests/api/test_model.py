@@ -12,7 +12,7 @@ from simulated_catalogs import during, in_order
 import eepas_core
 from eepas_core import InputError
 from eepas_core.api.notebook import model_as_html
-from eepas_core.engine.artefacts import read_json
+from eepas_core.artefacts import read_json
 from eepas_core.region.projection import GEOD
 
 PLACE = {"longitude": -22.0, "latitude": -40.2, "radius_km": 50, "magnitude": 4.5}

@@ -3,9 +3,9 @@ import pytest
 from simulated_catalogs import during
 
 import eepas_core
+from eepas_app.commands import main
 from eepas_core import InputError
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_table, write_table
+from eepas_core.artefacts import read_table, write_table
 from eepas_core.fitted.saved_model import read_saved
 
 PLACE = {"longitude": -22.0, "latitude": -40.2, "radius_km": 50, "magnitude": 5}

@@ -3,8 +3,8 @@ from contextlib import ExitStack
 import pytest
 from loopback import serving
 
-from eepas_core.catalog.download import transfer
-from eepas_core.catalog.reader import read_catalog
+from eepas_catalog.download import transfer
+from eepas_catalog.reader import read_catalog
 
 
 @pytest.fixture

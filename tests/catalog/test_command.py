@@ -5,8 +5,8 @@ import sys
 import pytest
 from simulated_catalogs import during, simulated
 
-from eepas_core.catalog.parse.names import FORMATS
-from eepas_core.commands import main
+from eepas_app.commands import main
+from eepas_catalog.parse.names import FORMATS
 
 TEXT = """\
 when;lon;lat;depth;ML;Mw;type
@@ -55,7 +55,7 @@ def test_an_error_names_the_flag(path, capsys):
 
 
 def test_help_lists_the_formats_without_loading_pandas():
-    code = "import sys; sys.modules['pandas'] = None; import eepas_core.commands as c; c.main()"
+    code = "import sys; sys.modules['pandas'] = None; import eepas_app.commands as c; c.main()"
     done = subprocess.run(
         [sys.executable, "-c", code, "catalog", "-h"], capture_output=True, text=True
     )

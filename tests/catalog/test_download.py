@@ -3,8 +3,8 @@ import socket
 
 import pytest
 
-from eepas_core.catalog.download.fetch import Download, fetch
-from eepas_core.errors import InputError
+from eepas_catalog.download.fetch import Download, fetch
+from eepas_catalog.errors import InputError
 
 BODY = gzip.compress(b"time,lon,lat,depth,mag\n2010-01-01,1,2,3,4\n")
 FAILURES = {

@@ -5,10 +5,10 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from eepas_core.catalog.download import fdsn, transfer
-from eepas_core.catalog.download.event_text import EventText
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.errors import InputError
+from eepas_catalog.download import fdsn, transfer
+from eepas_catalog.download.event_text import EventText
+from eepas_catalog.errors import InputError
+from eepas_catalog.reader import read_catalog
 
 START = datetime(2000, 1, 1)
 END = START + timedelta(seconds=1024)

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from catalog_layouts import EVENTS, FILES, ZMAP, each, hypoinverse, jma, matlab, nordic, xlsx
 
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.reader import read_catalog
 
 
 def tuples(catalog):

@@ -7,8 +7,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from eepas_core.commands import reader_flags
-from eepas_core.errors import InputError
+from eepas_app.commands import reader_flags
+from eepas_catalog.errors import InputError
 
 FIELDS = ["time", "longitude", "latitude", "depth", "magnitude"]
 # Other quantities that catalogs list, each with headers that give it away.

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from simulated_catalogs import all_coarse, copied, dates_only, during, in_steps, on_grid, simulated
 
-from eepas_core.catalog.parse.names import TIME_UNCERTAINTY
+from eepas_catalog.parse.names import TIME_UNCERTAINTY
 from eepas_core.catalog.precision.magnitudes import magnitude_steps
 from eepas_core.catalog.precision.places import place_precision
 from eepas_core.catalog.precision.spreading import Placed, Spreading

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 
 
 def spell_times(rng, times):

@@ -10,7 +10,7 @@ from xml.dom import minidom
 
 import pytest
 
-from eepas_core.catalog.reader import read_catalog
+from eepas_catalog.reader import read_catalog
 
 
 def iso(text):

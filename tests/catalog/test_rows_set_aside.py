@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 
 
 def warnings(catalog):

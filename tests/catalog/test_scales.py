@@ -2,8 +2,8 @@
 
 import pytest
 
-from eepas_core.commands import main
-from eepas_core.errors import InputError
+from eepas_app.commands import main
+from eepas_catalog.errors import InputError
 
 # An agency, a scale and a value for each magnitude of one great earthquake.
 REPORTED = [("ISC", "mb", 6.8), ("ISC", "MS", 8.6), ("AAA", "Mw", 8.2), ("GCMT", "MW", 9.0)]

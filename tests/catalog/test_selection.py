@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from eepas_catalog.errors import InputError
 from eepas_core.catalog.rounding import round_half_up
 from eepas_core.catalog.selection import select
-from eepas_core.errors import InputError
 from eepas_core.region.setup import build_regions
 from eepas_core.study.catalog import CatalogSettings, Filters
 from eepas_core.study.mistakes import conform

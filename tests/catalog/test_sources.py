@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eepas_core.catalog.parse import archives
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.parse import archives
+from eepas_catalog.reader import read_catalog
 
 CSV = b"time,lon,lat,depth,mag\n1969-07-20T20:17:40.5,13.1,42.7,8.1,4.95\n"
 EVENT = [datetime(1969, 7, 20, 20, 17, 40, 500000), 13.1, 42.7, 8.1, 4.95]

@@ -6,9 +6,9 @@ from datetime import datetime
 
 import pytest
 
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.commands import main
-from eepas_core.errors import InputError
+from eepas_app.commands import main
+from eepas_catalog.errors import InputError
+from eepas_catalog.reader import read_catalog
 
 EVENT = (datetime(2016, 8, 24, 1, 36, 32), -71.25, -33.5, 8.0, 6.1)
 PLACE = "-71.25;-33.5;8;6.1"

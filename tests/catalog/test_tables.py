@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pandas as pd
 import pytest
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 
 HEADER = "time,lon,lat,depth,mag,place\n"
 ROWS = [

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.reader import read_catalog
 
 
 def column(header, cells):

@@ -14,8 +14,8 @@ from simulated_catalogs import as_read, during
 from studies import write_study
 
 import eepas_core
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_json, write_json
+from eepas_app.commands import main
+from eepas_core.artefacts import read_json, write_json
 
 QUESTION = ["probability", "--lon", "-22", "--lat", "-40.2", "--magnitude", "6"]
 

@@ -6,7 +6,7 @@ from simulated_catalogs import as_read, during
 from studies import eepas, write_study
 
 import eepas_core
-from eepas_core.engine.artefacts import read_json
+from eepas_core.artefacts import read_json
 
 RIVALS = "results/small/rivals.json"
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from eepas_core.commands import main
+from eepas_app.commands import main
 from eepas_core.pipeline.sweeps import studies_to_run
 
 

@@ -7,12 +7,12 @@ import pytest
 from studies import FILED, InProcess, due, run_here, write_study
 
 import eepas_core
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_json
+from eepas_app.commands import main
+from eepas_app.report.summary import closing_lines
+from eepas_core.artefacts import read_json
 from eepas_core.engine.receipts import Receipts
 from eepas_core.forecast.gridded import read_forecast
 from eepas_core.pipeline.plan import Plan
-from eepas_core.report.summary import closing_lines
 
 REFITTED = {
     "forecast": {"refit_years": 2},

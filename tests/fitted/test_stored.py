@@ -8,9 +8,9 @@ import pytest
 from studies import ROOT, due, run_here, snakemake, write_study
 
 import eepas_core
+from eepas_app.commands import main
 from eepas_core import load_model, load_study
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import FORMAT_VERSION, read_json
+from eepas_core.artefacts import FORMAT_VERSION, read_json
 from eepas_core.study.reading import read_settings
 
 RUN = "results/simulated"

@@ -13,7 +13,7 @@ from csep.core.regions import CartesianGrid2D
 from etas_catalogs import M0, TRUTH, as_study, offspring, simulated
 from scipy import stats
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.forecast.catalogs import simulated_catalogs, write_catalogs
 from eepas_core.kernels.simulation import (
     CATALOG,

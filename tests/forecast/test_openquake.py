@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from eepas_app.exports.openquake import LOGIC_TREE, Ruptures, write_openquake
 from eepas_core import Forecast, InputError
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.exports.openquake import LOGIC_TREE, Ruptures, write_openquake
 from eepas_core.region.grid import Grid
 
 CRUST = Ruptures(DepthRange(0, 40))

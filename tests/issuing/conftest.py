@@ -17,10 +17,11 @@ from loopback import EventService, serving
 from simulated_catalogs import as_read
 from studies import write_study
 
-from eepas_core import clock, read_catalog
-from eepas_core.catalog.download import transfer
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import write_json
+from eepas_app.commands import main
+from eepas_catalog import clock
+from eepas_catalog.download import transfer
+from eepas_core import read_catalog
+from eepas_core.artefacts import write_json
 
 ISSUE = "forecast --days 1 --models ensemble --formats parquet"
 NIGHTLY = f"{ISSUE} --update --start tomorrow"
@@ -28,8 +29,9 @@ NIGHTLY = f"{ISSUE} --update --start tomorrow"
 # Dies, with no chance to tidy up, when an issue's forecasts are written and its record is not.
 KILLED = """
 import datetime, os, signal, sys
-from eepas_core import clock, commands
-from eepas_core.issuing import issue
+from eepas_catalog import clock
+from eepas_app import commands
+from eepas_app.issuing import issue
 clock.now = lambda: datetime.datetime.fromisoformat(sys.argv[1])
 issue.keep_model = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 commands.main(sys.argv[2:])

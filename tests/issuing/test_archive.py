@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from eepas_core.issuing import archive as module
-from eepas_core.issuing.archive import check_unchanged, issue_folders, new_issue
+from eepas_app.issuing import archive as module
+from eepas_app.issuing.archive import check_unchanged, issue_folders, new_issue
 
 
 def issue(archive, text, halfway=lambda: None):

@@ -8,8 +8,8 @@ import pytest
 from studies import ROOT
 
 import eepas_core
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_json
+from eepas_app.commands import main
+from eepas_core.artefacts import read_json
 
 STORED, ISSUE = ROOT / "tests/stored", "results/simulated/issued/2010-01-01_2011-01-01"
 TARGET = {"time": pd.Timestamp("2010-06-01"), "longitude": -22.1, "latitude": -40.2, "depth": 10}

@@ -9,9 +9,9 @@ import pytest
 from studies import write_study
 
 import eepas_core
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_json
-from eepas_core.issuing.archive import FORECAST_FILE, issue_folders
+from eepas_app.commands import main
+from eepas_app.issuing.archive import FORECAST_FILE, issue_folders
+from eepas_core.artefacts import read_json
 from eepas_core.study.reading import read_settings
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from studies import planned, snakemake, write_study
 
-from eepas_core.catalog.download import fetch
-from eepas_core.engine.artefacts import read_json, write_json
+from eepas_catalog.download import fetch
+from eepas_core.artefacts import read_json, write_json
 from eepas_core.study.reading import read_settings
 
 

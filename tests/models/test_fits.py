@@ -5,7 +5,7 @@ from scipy import optimize
 from studies import SMALL, InProcess
 
 import eepas_core
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.models.eepas import bounds, stages
 from eepas_core.models.eepas.outcome import conclude
 from eepas_core.models.eepas.parameters import Variant

@@ -9,7 +9,7 @@ import pytest
 from plain import LIMITS, random_learning
 from studies import InProcess
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.evaluation.testing import evaluate
 from eepas_core.models.eepas import aftershocks
 from eepas_core.models.eepas.likelihood import Likelihood

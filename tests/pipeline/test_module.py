@@ -10,7 +10,7 @@ import yaml
 from studies import FILED, ROOT, run
 
 import eepas_core
-from eepas_core.engine.artefacts import read_json
+from eepas_core.artefacts import read_json
 from eepas_core.study.mappings import merged
 
 RESULTS = "forecasting/results/my_region"

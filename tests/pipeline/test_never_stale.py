@@ -7,8 +7,8 @@ import pytest
 from studies import FILED, contents, due, planned, run_here, snakemake, write_study
 
 import eepas_core
-from eepas_core.commands import main
-from eepas_core.engine.artefacts import read_json
+from eepas_app.commands import main
+from eepas_core.artefacts import read_json
 
 WHERE = ["--lon", "-22", "--lat", "-40.2"]
 MOVED = {"regions": {"testing": {"lon": [-22.6, -21], "lat": [-41, -39.5]}}}

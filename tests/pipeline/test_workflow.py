@@ -20,7 +20,7 @@ import pytest
 from studies import SMALL, contents, eepas, planned, snakemake, snakemake_command, write_study
 
 import eepas_core
-from eepas_core.engine.artefacts import read_arrow, read_json
+from eepas_core.artefacts import read_arrow, read_json
 
 FITS = {"ppe", "aftershocks", "weights", "eepas_stage", "eepas", "uncertainty"}
 READERS = {"simulate", "catalog", "b_value", "psi"}

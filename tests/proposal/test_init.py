@@ -10,9 +10,9 @@ import yaml
 from simulated_catalogs import all_coarse, during, in_order, repeated, simulated
 
 import eepas_core
-from eepas_core.catalog.reader import read_catalog
-from eepas_core.commands import main
-from eepas_core.proposal.study import propose_study
+from eepas_app.commands import main
+from eepas_app.proposal.study import propose_study
+from eepas_catalog.reader import read_catalog
 from eepas_core.region.setup import build_regions
 from eepas_core.study.scope import RegionSettings
 

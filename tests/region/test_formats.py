@@ -10,7 +10,7 @@ import pyproj
 import pytest
 import shapely
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.region.sources import read_shape
 
 AREA = shapely.Polygon(

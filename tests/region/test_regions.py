@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.kernels.polygons import edge_table, polygon_area
 from eepas_core.models.spatial.region_mass import RegionMass
 from eepas_core.region.grid import Grid, magnitude_edges

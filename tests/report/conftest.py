@@ -5,12 +5,12 @@ from html import unescape
 import pytest
 from studies import SMALL
 
+from eepas_app.report import page
 from eepas_core.engine.runner import Runner
 from eepas_core.forecast.gridded import Forecast, write_forecast
 from eepas_core.pipeline.stages.catalog import take_in
 from eepas_core.pipeline.stages.report import shown
 from eepas_core.pipeline.studies import resolve
-from eepas_core.report import page
 from eepas_core.study.report import ReportSettings
 
 

@@ -18,11 +18,11 @@ from report.browsing import (
     visit,
 )
 
+from eepas_app.report import maps
 from eepas_core import read_forecast
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import polygon_cells
 from eepas_core.region.grid import Grid
-from eepas_core.report import maps
 
 # ruff: noqa: F811 (each test takes the imported fixture)
 

@@ -4,9 +4,9 @@ import zlib
 import numpy as np
 import pytest
 
+from eepas_app.report.maps import Maps
+from eepas_app.report.packing import SMALLEST_RATE, packed
 from eepas_core import read_forecast
-from eepas_core.report.maps import Maps
-from eepas_core.report.packing import SMALLEST_RATE, packed
 
 
 def unpacked(record):

@@ -11,6 +11,8 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 from studies import SMALL
 
+from eepas_app.report.fits import AnyFit
+from eepas_app.report.wording import signed
 from eepas_core import load_model
 from eepas_core.catalog.health.findings import Finding, Health
 from eepas_core.evaluation.records import Candidate, Horizon, Horizons, Refit, Refits, Validation
@@ -23,8 +25,6 @@ from eepas_core.models.eepas.records import Peak, WideningRound
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import day_windows
 from eepas_core.plots.style import VERMILION
-from eepas_core.report.fits import AnyFit
-from eepas_core.report.wording import signed
 from eepas_core.study.report import ReportSettings
 
 ODD = "</script><b>$x^$ & {{ 1 }}"

@@ -1,9 +1,9 @@
 import pytest
 
+from eepas_app.figures.skill import TESTS
+from eepas_app.report.verdict import verdict_of
 from eepas_core.evaluation.records import Bootstrap, Evaluation, Gain, Untested, WindowCount
 from eepas_core.evaluation.records import Test as Consistency
-from eepas_core.plots.skill import TESTS
-from eepas_core.report.verdict import verdict_of
 
 
 def evaluation(t, bootstrap, failed=()):

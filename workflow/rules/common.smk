@@ -27,8 +27,8 @@ from eepas_core.engine.snakemake_hooks import (
 )
 from eepas_core.engine.receipts import Receipts
 from eepas_core.engine.workers import run_job, warm_up
-from eepas_core.errors import InputError
-from eepas_core.files import ENTERED, as_typed
+from eepas_catalog.errors import InputError
+from eepas_catalog.files import ENTERED, as_typed
 from eepas_core.models.registry import MODELS
 from eepas_core.pipeline.invocation import Invocation
 from eepas_core.resources import ROOT
@@ -204,7 +204,7 @@ def repeat_errors():
 def print_closing_lines():
     plan = current_plan()
     try:
-        from eepas_core.report.summary import closing_lines
+        from eepas_app.report.summary import closing_lines
     except ImportError:  # with --sdm conda, only the jobs may have the libraries
         lines = "\n".join(f"Results: {as_typed(each.folder)}" for each in plan.wirings.values())
     else:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Self
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.base.events import TOLERANCE
 from eepas_core.region.grid import magnitude_edges

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from shapely.geometry.polygon import orient
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.spatial.cells import circle_ring
 from eepas_core.region.outlines import beside

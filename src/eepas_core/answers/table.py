@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from eepas_catalog.errors import InputError
 from eepas_core.answers import wording
 from eepas_core.answers.magnitudes import Magnitudes
 from eepas_core.answers.places import DEFAULT_RADIUS_KM, Place, locate
 from eepas_core.answers.probability import RANGE_LEVEL, query_for
-from eepas_core.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.periods import Window, days_between

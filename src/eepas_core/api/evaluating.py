@@ -4,8 +4,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.artefacts import plain
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import plain
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.windows import Start, choose_window, moment
 from eepas_core.periods import written

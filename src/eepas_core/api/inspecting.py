@@ -10,9 +10,9 @@ import pandas as pd
 from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
+from eepas_catalog.errors import InputError
 from eepas_core.answers.magnitudes import Magnitudes
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.windows import moment, unseen_days, written
 from eepas_core.models.base.dataset import learning_set

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
+from eepas_catalog.errors import InputError
 from eepas_core.api.model import Model
-from eepas_core.catalog.download import fetch
+from eepas_core.catalog import downloads
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.engine.calls import Artefact
 from eepas_core.engine.receipts import Receipts
 from eepas_core.engine.runner import Runner
-from eepas_core.errors import InputError
 from eepas_core.evaluation.track_record import UNTESTED
 from eepas_core.fitted.catalog_checks import check_catalog
 from eepas_core.fitted.fit_provenance import FitProvenance, Past, fit_warnings, past_of, stored_test
@@ -159,7 +159,7 @@ def load_catalog(
     """
     if catalog is not None:
         return _read(take_in(study, None, catalog, refit=refit))
-    downloaded = fetch.ensure(study)
+    downloaded = downloads.ensure(study)
     wiring = take_in(study, None, refit=refit)
     if own_folder:
         stored = take_in(study, str(own_folder), refit=refit)

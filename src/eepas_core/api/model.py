@@ -8,6 +8,7 @@ from warnings import warn
 
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.answers.explanation import explanation
 from eepas_core.answers.magnitudes import Magnitudes
 from eepas_core.answers.places import circle
@@ -17,8 +18,7 @@ from eepas_core.api.evaluating import evaluate_period
 from eepas_core.api.inspecting import LearningLikelihood, rate_density
 from eepas_core.api.notebook import model_as_html
 from eepas_core.arrays import Floats
-from eepas_core.engine.artefacts import plain
-from eepas_core.errors import InputError
+from eepas_core.artefacts import plain
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.saved_model import save_model
 from eepas_core.forecast.catalogs import simulated_catalogs

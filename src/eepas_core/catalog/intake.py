@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from pydantic import ConfigDict
 
-from eepas_core.catalog.parse.events import Catalog
-from eepas_core.catalog.reader import read_catalog
+from eepas_catalog.parse.events import Catalog
+from eepas_catalog.reader import read_catalog
 from eepas_core.catalog.selection import Selection, select
 from eepas_core.catalog.simulated_label import is_labelled_simulated
 from eepas_core.region.regions import Regions

@@ -7,14 +7,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.catalog.merging import is_repeat
 from eepas_core.catalog.precision.draws import in_order
 from eepas_core.catalog.precision.magnitudes import LARGE_ABOVE_TARGET, spread_magnitudes
 from eepas_core.catalog.rounding import TOLERANCE, round_half_up
-from eepas_core.engine.records import Result
-from eepas_core.errors import InputError
 from eepas_core.periods import days_between
+from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.catalog import Filters
 from eepas_core.study.scope import Step

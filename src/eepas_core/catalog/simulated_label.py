@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from eepas_core.engine.artefacts import read_arrow
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import read_arrow
 
 
 def is_labelled_simulated(source: Any) -> bool:

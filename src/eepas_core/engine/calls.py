@@ -106,7 +106,9 @@ FOLDER, SAY = Context("folder"), Context("say")
 def call(function: str | Callable[..., Any], /, **arguments: Any) -> Call:
     """`function` is the thing itself, or its `module:name` within the package."""
     if isinstance(function, str):
-        return Call(f"eepas_core.{function}", arguments)
+        return Call(
+            function if function.startswith("eepas_") else f"eepas_core.{function}", arguments
+        )
     return Call(f"{function.__module__}:{function.__qualname__}", arguments)
 
 

@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_IMPORT = re.compile(r"^\s*from (eepas_core[\w.]*) import (\([^)]*\)|.*)$", re.MULTILINE)
+_IMPORT = re.compile(r"^\s*from (eepas_[\w.]*) import (\([^)]*\)|.*)$", re.MULTILINE)
 _ONLY_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:\n(    .*\n)+", re.MULTILINE)
 
 # Parsing the package would take half a second in every process, and `ast.dump` differs between

@@ -8,11 +8,11 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine import artefacts
+from eepas_catalog.errors import InputError
+from eepas_core import artefacts
 from eepas_core.engine.calls import Stage
 from eepas_core.engine.receipts import Receipts
 from eepas_core.engine.runner import Runner
-from eepas_core.errors import InputError
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.progress import telling
 

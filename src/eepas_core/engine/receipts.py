@@ -8,9 +8,9 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from eepas_catalog.files import checksum, replacing
 from eepas_core.engine.calls import Artefact, Stage, nodes_in
 from eepas_core.engine.recipes import Recipe, files_read, recipe_of
-from eepas_core.files import checksum, replacing
 
 _MADE, _TOUCHED = "# made from ", "# touched at "
 _ABSENT = "absent"

@@ -8,9 +8,9 @@ from typing import Any, get_type_hints
 
 from pydantic import TypeAdapter
 
-from eepas_core.engine import artefacts
+from eepas_core import artefacts
 from eepas_core.engine.calls import Artefact, Call, Context, Field, File, Later, Node, PathOf
-from eepas_core.engine.records import Json
+from eepas_core.records import Json
 
 
 class Runner:

@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from eepas_core.engine.records import Real, Result
 from eepas_core.periods import Window, days_between, length_in_words
+from eepas_core.records import Real, Result
 
 REFERENCE = "ppe"  # the model that gains are measured against
 LEVEL = 0.05  # of every consistency test

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eepas_core.engine.artefacts import plain
+from eepas_core.artefacts import plain
 from eepas_core.evaluation.records import Refit, Refits
 from eepas_core.study.mappings import dotted
 

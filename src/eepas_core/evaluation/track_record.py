@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import Self
 
-from eepas_core.engine.records import Result
 from eepas_core.evaluation.records import AnyTest, Consistency, Evaluation, Gain, Horizon
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import DAYS_PER_YEAR, Window, days_in_words, months_in_words
+from eepas_core.records import Result
 
 UNTESTED = (
     "These parameters are not tested: no evaluation on record belongs to them, and a good fit does "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from itertools import pairwise
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.evaluation.horizons import score_horizons, score_windows
 from eepas_core.evaluation.records import Candidate, Validation
 from eepas_core.forecast.forecasters import Fits

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from eepas_core.engine.artefacts import Record, read_json
-from eepas_core.engine.records import Result
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import Record, read_json
 from eepas_core.evaluation.records import Evaluation, Horizons
 from eepas_core.evaluation.track_record import TrackRecord
 from eepas_core.fitted.parameters import Parameters
 from eepas_core.fitted.staleness import Staleness, parameters_digest
+from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.values import Frozen
 

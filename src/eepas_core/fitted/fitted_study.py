@@ -6,7 +6,7 @@ from warnings import warn
 
 from threadpoolctl import threadpool_limits
 
-from eepas_core import clock
+from eepas_catalog import clock
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.evaluation.track_record import UNTESTED

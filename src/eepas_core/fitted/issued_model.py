@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from eepas_core.engine.artefacts import plain, read_json, read_table, write_json, write_table
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import plain, read_json, read_table, write_json, write_table
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.saved_model import Saved, contents_digest
 

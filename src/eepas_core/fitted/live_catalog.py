@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from eepas_core import clock
+from eepas_catalog import clock
 from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.catalog.selection import RECENT_EVENTS
 from eepas_core.models.base.dataset import Dataset

@@ -5,15 +5,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import plain, read_json
 from eepas_core.catalog.simulated_label import is_labelled_simulated
-from eepas_core.engine.artefacts import plain, read_json
-from eepas_core.engine.records import Result
-from eepas_core.errors import InputError
 from eepas_core.fitted.older_releases.settings import (
     may_be_later_default,
     with_added_keys,
     without_added_keys,
 )
+from eepas_core.records import Result
 from eepas_core.study.mappings import Settings, dotted, merged, nested
 from eepas_core.study.study import Study
 

@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import ValidationError
 
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import Record, plain, read_table, write_table
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
-from eepas_core.engine.artefacts import Record, plain, read_table, write_table
-from eepas_core.engine.records import Result
-from eepas_core.errors import InputError
 from eepas_core.fitted.fit_provenance import FitProvenance
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.older_releases.saved_models import is_consistent, with_coarse_findings
+from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.mappings import Settings, merged
 from eepas_core.study.study import Study

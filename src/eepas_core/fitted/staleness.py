@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eepas_core.engine.artefacts import plain
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import plain
 from eepas_core.fitted.older_releases import first_release
 from eepas_core.fitted.older_releases.settings import without_added_keys
 from eepas_core.fitted.parameters import LearntFrom, Parameters, Precursors, Run, read_run

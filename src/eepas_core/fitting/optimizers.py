@@ -7,10 +7,10 @@ import numpy as np
 from scipy import optimize
 
 from eepas_core.arrays import Floats
-from eepas_core.engine.records import Real, Result
 from eepas_core.fitting.problem import Problem
 from eepas_core.kernels.threads import limit_threads, thread_count
 from eepas_core.progress import tracked
+from eepas_core.records import Real, Result
 
 _RESTARTS = 8  # on a flat ridge, every method may stop early
 _NEGLIGIBLE_GAIN = 1e-5

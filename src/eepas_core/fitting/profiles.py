@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eepas_core.arrays import Floats
-from eepas_core.engine.records import Result
 from eepas_core.fitting.local_search import Point, curvature_at, maximise
 from eepas_core.fitting.optimizers import distinct, local_search
 from eepas_core.fitting.problem import Problem
 from eepas_core.progress import tracked
+from eepas_core.records import Result
 
 _MOST_STEPS = 24
 _CLOSE_ENOUGH = 0.03  # in z

@@ -6,8 +6,8 @@ from warnings import warn
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.forecast.forecasters import Forecasters
 from eepas_core.kernels.simulation import CATALOG, M, T, X, Y
 from eepas_core.models.ensemble.rates import Ensemble

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.engine.artefacts import Record, read_arrow, write_table
-from eepas_core.errors import InputError
+from eepas_core.artefacts import Record, read_arrow, write_table
 from eepas_core.region.grid import Grid
 
 if TYPE_CHECKING:

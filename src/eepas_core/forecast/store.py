@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from eepas_core.engine.artefacts import write_table
+from eepas_core.artefacts import write_table
 from eepas_core.forecast.forecasters import Fits, split_by_fit
 from eepas_core.forecast.gridded import Forecast, read_forecast, read_on_grid, write_forecast
 from eepas_core.kernels.threads import thread_count

@@ -6,8 +6,8 @@ from warnings import warn
 
 from dateutil.relativedelta import relativedelta
 
+from eepas_catalog.errors import InputError
 from eepas_core.catalog.selection import Selection
-from eepas_core.errors import InputError
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.registry import ALWAYS
 from eepas_core.periods import Window, add_days, days_between, following_month, written

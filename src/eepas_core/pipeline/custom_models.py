@@ -1,6 +1,6 @@
 """Which custom models a study may run, and where their files are."""
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.models.custom.discovery import installed_model, installed_names, modules_beside
 from eepas_core.models.registry import MODELS
 from eepas_core.pipeline.layout import Origin

@@ -5,8 +5,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from eepas_catalog.errors import InputError
 from eepas_core.engine import snakemake_hooks
-from eepas_core.errors import InputError
 from eepas_core.pipeline.layout import Layout
 from eepas_core.pipeline.plan import Plan
 from eepas_core.pipeline.studies import StudySource

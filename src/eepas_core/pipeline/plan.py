@@ -5,10 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from eepas_core.catalog.download import fetch
+from eepas_catalog.download import fetch
+from eepas_catalog.errors import InputError
+from eepas_core.catalog import downloads
 from eepas_core.engine.calls import Artefact, File, Stage, call, nodes_in
 from eepas_core.engine.receipts import Receipts, was_touched
-from eepas_core.errors import InputError
 from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.eepas import stages as eepas
 from eepas_core.models.registry import MODELS
@@ -138,7 +139,7 @@ def _downloads(studies: list[Study], layout: Layout) -> dict[str, Stage]:
         has_regions = all(Path(path).is_file() for path in study.regions.paths.values())
         if study.catalog.fdsn and not has_regions:
             continue  # `Plan.check` says what is wrong
-        if want := fetch.wanted(study):
+        if want := downloads.wanted(study):
             first, so_far = readers.get(study.catalog.paths[0], (study, want))
             if want.address != so_far.address:
                 raise InputError(
@@ -153,7 +154,9 @@ def _downloads(studies: list[Study], layout: Layout) -> dict[str, Stage]:
             stages[path] = Stage(
                 "download",
                 "download",
-                call("catalog.download.fetch:fetch", address=address, path=path, want=missing),
+                call(
+                    "eepas_catalog.download.fetch:fetch", address=address, path=path, want=missing
+                ),
                 layout.results(study.study),
                 ("download.json",),
                 due_because="The catalog does not yet hold all that the study needs",

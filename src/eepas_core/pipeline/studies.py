@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import create_model
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.fitted.older_releases.models import check_released
 from eepas_core.fitted.parameters import read_run, with_earlier_run
 from eepas_core.models.registry import MODELS

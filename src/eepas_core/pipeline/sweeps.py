@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.models.registry import MODELS
 from eepas_core.pipeline.layout import Layout, Origin
 from eepas_core.pipeline.studies import StudySource, resolve

@@ -1,6 +1,6 @@
 """The record of psi/scaling.json."""
 
-from eepas_core.engine.records import Real, Result
+from eepas_core.records import Real, Result
 
 
 class Regression(Result):

@@ -13,8 +13,8 @@ from xml.etree import ElementTree
 import numpy as np
 import shapely
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.region.tables import split_fields
 
 WKT_POLYGON = re.compile(

@@ -12,8 +12,9 @@ import numpy as np
 import pyproj
 import shapely
 
+from eepas_catalog.errors import InputError
+from eepas_catalog.text import decode
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.region.drawings import (
     WKT_POLYGON,
     Drawing,
@@ -24,7 +25,6 @@ from eepas_core.region.drawings import (
     read_wkt,
 )
 from eepas_core.region.outlines import Shape, rings_to_shape
-from eepas_core.text import decode
 
 _SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3", b"PK\x03\x04"
 _MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson", ".wkt")

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats, Integers
-from eepas_core.errors import InputError
 
 if TYPE_CHECKING:
     from eepas_core.region.regions import Region

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.text import decode
 from eepas_core.region.drawings import Drawing, read_geojson
 from eepas_core.region.gis import read_drawing, to_degrees, to_shape
 from eepas_core.region.outlines import Shape, check_degrees
 from eepas_core.region.sources import read_bytes, read_shape
 from eepas_core.region.tables import Table, column_key, read_table
-from eepas_core.text import decode
 
 _NAME_HEADING = re.compile("nam|nom|^den|town|city|place|comun|prov|region|zone", re.IGNORECASE)
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pyproj
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 
 GEOD = pyproj.Geod(ellps="WGS84")
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.region.outlines import Shape
 from eepas_core.region.projection import Projection
 from eepas_core.region.regions import Region, Regions

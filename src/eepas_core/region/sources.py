@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.text import decode
 from eepas_core.region.gis import read_drawing, to_shape
 from eepas_core.region.outlines import Shape, check_degrees
 from eepas_core.region.tables import read_table
-from eepas_core.text import decode
 
 _LARGEST_FILE = 50_000_000
 _CSEP_REGIONS = {

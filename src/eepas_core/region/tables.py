@@ -8,8 +8,8 @@ from itertools import groupby, permutations
 
 import numpy as np
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.region.nodes import cells_of_nodes
 from eepas_core.region.outlines import Shape, rings_to_shape
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.catalog_reading import Reading
 from eepas_core.study.section import Date, Number, Section, Text, key
 from eepas_core.study.simulation import Simulation

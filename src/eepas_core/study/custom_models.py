@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.section import Section, Text, key
 
 # A model's name is also that of its rule, its stage and its files, so it cannot be one of ours.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 
 Settings = dict[str, Any]
 

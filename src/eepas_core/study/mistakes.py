@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.section import S, Section
 
 Path = list[str | int]

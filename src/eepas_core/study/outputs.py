@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.periods import (
     DAYS_PER_YEAR,
     Window,

@@ -4,8 +4,8 @@ import platform
 from datetime import UTC, datetime
 from pathlib import Path
 
-from eepas_core.engine.records import Result
-from eepas_core.files import checksum
+from eepas_catalog.files import checksum
+from eepas_core.records import Result
 from eepas_core.resources import version_of
 from eepas_core.study.mappings import Settings
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_catalog.text import decode
 from eepas_core.study.mappings import TOO_DEEP, check_size
-from eepas_core.text import decode
 
 _LARGEST_FILE = 1_000_000
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.section import Date, Number, Pair, Section, Text, key
 
 Step = tuple[str, float]  # of `magnitudes.completeness`: its first day, and its magnitude

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.periods import Window, days_between
 from eepas_core.study.catalog import CatalogSettings
 from eepas_core.study.custom_models import CustomModel

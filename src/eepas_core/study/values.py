@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.section import Number, Positive, Section, key, spelt
 
 Name = Literal["a_M", "b_M", "sigma_M", "a_T", "b_T", "sigma_T", "b_A", "sigma_A", "mu"]

@@ -3,8 +3,8 @@ from functools import cache
 
 import pytest
 
+from eepas_catalog.reader import read_catalog
 from eepas_core.catalog.health.check import check_health
-from eepas_core.catalog.reader import read_catalog
 from eepas_core.catalog.rounding import round_half_up
 from eepas_core.region.setup import build_regions
 from eepas_core.study.scope import RegionSettings

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.parse.names import TIME_UNCERTAINTY
 from eepas_core.arrays import Booleans, Floats, Integers
-from eepas_core.catalog.parse.names import TIME_UNCERTAINTY
 from eepas_core.catalog.precision.draws import uniform_draws
 from eepas_core.catalog.precision.evidence import is_rounded
 from eepas_core.catalog.precision.places import aftershock_zone_km

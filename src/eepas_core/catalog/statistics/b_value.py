@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.catalog.rounding import TOLERANCE, bin_width_of
 from eepas_core.catalog.selection import thresholds_at
@@ -17,8 +18,7 @@ from eepas_core.catalog.statistics.mc import (
     mc_through_time,
     with_known_magnitude,
 )
-from eepas_core.engine.records import Real, Result
-from eepas_core.errors import InputError
+from eepas_core.records import Real, Result
 from eepas_core.study.scope import FitPeriods, Magnitudes, lowest_bin
 
 _MOST_BATCHES, _EVENTS_PER_BATCH = 20, 100

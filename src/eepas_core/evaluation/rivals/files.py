@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from eepas_catalog.errors import InputError
+from eepas_catalog.text import decode
 from eepas_core.arrays import Booleans, Floats, Integers
-from eepas_core.errors import InputError
-from eepas_core.text import decode
 
 SHIPPED = {
     "csep:helmstetter_aftershock": "helmstetter_et_al.hkj.aftershock-fromXML.dat",

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Booleans, Floats, Integers
-from eepas_core.errors import InputError
 from eepas_core.evaluation.rivals.files import SLACK, RivalGrid
 from eepas_core.region.grid import Grid
 

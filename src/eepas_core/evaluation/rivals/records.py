@@ -1,8 +1,8 @@
 """What rivals.json holds."""
 
-from eepas_core.engine.records import Result
 from eepas_core.evaluation.records import Gain
 from eepas_core.periods import Window
+from eepas_core.records import Result
 
 
 class RivalScore(Result):

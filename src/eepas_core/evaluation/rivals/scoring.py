@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.evaluation.comparison import Outcome, compare
 from eepas_core.evaluation.rivals.files import RivalGrid, read_rival
 from eepas_core.evaluation.rivals.overlap import Depths, Overlap

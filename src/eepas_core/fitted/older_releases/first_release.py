@@ -4,8 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eepas_core.engine.artefacts import read_json, read_table
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
+from eepas_core.artefacts import read_json, read_table
 
 if TYPE_CHECKING:
     from eepas_core.arrays import Floats

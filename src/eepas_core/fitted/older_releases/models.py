@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.mappings import Settings
 
 

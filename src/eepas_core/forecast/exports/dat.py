@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from eepas_core.files import replacing
+from eepas_catalog.files import replacing
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.forecast.gridded import Forecast
 

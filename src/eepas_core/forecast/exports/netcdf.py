@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eepas_core.errors import InputError
-from eepas_core.files import replacing
+from eepas_catalog.errors import InputError
+from eepas_catalog.files import replacing
 from eepas_core.forecast.exports.layout import Layout
 from eepas_core.forecast.exports.metadata import DepthRange, Gridded, description
 from eepas_core.periods import days_between

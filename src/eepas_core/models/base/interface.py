@@ -5,7 +5,7 @@ This module and the models' declarations import no numerical library, so that pl
 
 from typing import Any
 
-from eepas_core.engine.records import Real, Result
+from eepas_core.records import Real, Result
 
 WITHOUT = "_without_"  # joins the names of a model and of the part that is left out of it
 

@@ -66,7 +66,7 @@ class Wiring:
 
     def frozen(self, name: str) -> Call | None:
         given = self.study.frozen.of(name)
-        return call("engine.records:Json", **given) if given else None
+        return call("records:Json", **given) if given else None
 
     def parameters(self, name: str) -> Node:
         frozen = self.frozen(name)

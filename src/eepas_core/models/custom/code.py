@@ -14,8 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from eepas_core.errors import InputError
-from eepas_core.files import checksum
+from eepas_catalog.errors import InputError
+from eepas_catalog.files import checksum
 
 FINGERPRINT = "code_fingerprint"  # is kept among the parameters, so that it goes wherever they do
 

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 
 ENTRY_POINT_GROUP = "eepas.models"
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.models.base.events import Learning
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.custom.code import FINGERPRINT, ModelCode

@@ -15,8 +15,8 @@ import numpy as np
 import shapely
 from scipy import sparse
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.polygons import LENGTH, UX, UY, X, Y
 from eepas_core.models.base.forecaster import Forecaster

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.models.eepas.settings import EepasSettings, StageSettings
 from eepas_core.periods import DAYS_PER_YEAR
 from eepas_core.psi.settings import PsiSettings

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.fitting import optimizers
 from eepas_core.fitting.optimizers import Optimum
 from eepas_core.fitting.problem import Bounds, Problem

@@ -1,10 +1,10 @@
 """What the EEPAS fit records."""
 
-from eepas_core.engine.records import Real, Result
 from eepas_core.fitting.optimizers import Optimum
 from eepas_core.fitting.problem import Bounds
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.records import Real, Result
 
 
 class Start(Fit):

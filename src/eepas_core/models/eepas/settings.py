@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from eepas_core.errors import InputError
+from eepas_catalog.errors import InputError
 from eepas_core.study.section import UNIQUE, Number, Pair, Positive, Section, Seed, Whole, key
 from eepas_core.study.values import NAMES, Key, Values, out_of_range
 

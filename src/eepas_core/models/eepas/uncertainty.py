@@ -9,7 +9,6 @@ from statistics import NormalDist
 
 import numpy as np
 
-from eepas_core.engine.records import Real, Result
 from eepas_core.fitting.problem import Problem
 from eepas_core.fitting.profiles import Interval, profile
 from eepas_core.models.declustering import design_effect
@@ -18,6 +17,7 @@ from eepas_core.models.eepas.parameters import EepasParameters
 from eepas_core.models.eepas.priors import Priors
 from eepas_core.models.eepas.records import EepasFit
 from eepas_core.progress import tracked
+from eepas_core.records import Real, Result
 
 _SHARP_PEAK = 150  # targets, from which a small map of the trade-off holds all of its peak
 _FAR_BELOW = 30  # in ln L: such an optimum cannot bear on an interval

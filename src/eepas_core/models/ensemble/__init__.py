@@ -11,7 +11,7 @@ def out_of_sample_forecasts(wiring: Wiring) -> Call:
     parts = call(
         "models.ensemble.parts:Parts",
         etas=wiring.until(day).forecaster("etas"),
-        eepas=call("engine.records:Json", **wiring.study.section(EepasSettings).priors.centre),
+        eepas=call("records:Json", **wiring.study.section(EepasSettings).priors.centre),
     )
     return call(
         "models.ensemble.out_of_sample:forecast_out_of_sample",

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from eepas_core.engine.records import Result
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.records import Result
 
 POOLED_FILE = Path(__file__).parent / "assets/pooled.json"  # written by benchmarks/pooled.py
 

@@ -13,7 +13,6 @@ import numpy as np
 from scipy import optimize, special
 
 from eepas_core.arrays import Floats
-from eepas_core.engine.records import Real
 from eepas_core.models.base.events import Learning, Span, spans_between, within
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.target_rates import TargetRates, worth_of_law
@@ -26,6 +25,7 @@ from eepas_core.models.etas.parents import PastEvents
 from eepas_core.models.etas.sequences import Sequences
 from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.progress import tracked
+from eepas_core.records import Real
 
 MOST_BRANCHING = 0.95
 # Normal priors on the coordinates: ln(μ over half the mean rate), logit(n/0.95), α, ln c, p,

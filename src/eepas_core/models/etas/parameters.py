@@ -16,8 +16,8 @@ import numpy as np
 from scipy.special import exprel
 
 from eepas_core.arrays import Floats
-from eepas_core.engine.records import Result
 from eepas_core.kernels.etas import MEMORY
+from eepas_core.records import Result
 
 POOLED_FILE = Path(__file__).parent / "assets/pooled.json"  # written by benchmarks/sequences.py
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.errors import InputError
 from eepas_core.fitting import mixture
 from eepas_core.models.base.events import TOLERANCE, Learning
 from eepas_core.models.base.interface import LinearFit

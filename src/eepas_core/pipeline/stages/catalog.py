@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from eepas_core.catalog.download import fetch
+from eepas_catalog.download import fetch
+from eepas_catalog.errors import InputError
 from eepas_core.engine.calls import Artefact, Call, File, Node, PathOf, Stage, call
-from eepas_core.errors import InputError
 from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.registry import MODELS
 from eepas_core.study.catalog import Filters

@@ -14,7 +14,9 @@ def cycle(wiring: Wiring) -> None:
     wiring.stages["daily"] = Stage(
         "update_issue_score",
         "daily",
-        call("issuing.daily:run_day", settings=study.model_dump(), folder=FOLDER, say=SAY),
+        call(
+            "eepas_app.issuing.daily:run_day", settings=study.model_dump(), folder=FOLDER, say=SAY
+        ),
         wiring.folder,
         ("daily.json",),
         after=() if is_fitted else (fits.parameters(wiring),),

@@ -1,7 +1,7 @@
 """The pseudo-prospective forecasts, and their exports."""
 
+from eepas_catalog.errors import InputError
 from eepas_core.engine.calls import FOLDER, SAY, Artefact, Call, PathOf, call
-from eepas_core.errors import InputError
 from eepas_core.models.base.interface import forecast_path
 from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.registry import ablations, chosen
@@ -75,7 +75,7 @@ def exports(wiring: Wiring) -> Artefact:
             "to export. Set `forecast.store_grids: true`."
         )
     task = call(
-        "forecast.exports.testing_period:export_windows",
+        "eepas_app.exports.testing_period:export_windows",
         paths=_paths(wiring),
         folder=call("engine.runner:within", folder=FOLDER, name="exports"),
         min_depth_km=wiring.study.catalog.min_depth_km,

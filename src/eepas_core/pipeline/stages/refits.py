@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, fields
 
+from eepas_catalog.errors import InputError
 from eepas_core.engine.calls import Artefact, Call, call
-from eepas_core.errors import InputError
 from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.eepas import stages as eepas
 from eepas_core.models.registry import chosen

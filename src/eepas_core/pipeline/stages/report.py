@@ -36,7 +36,7 @@ def provenance(wiring: Wiring) -> Artefact:
 
 def outlook(wiring: Wiring) -> Artefact:
     task = call(
-        "report.outlook:look_ahead",
+        "eepas_app.report.outlook:look_ahead",
         forecasters=fits.forecasters(wiring),
         eepas=wiring.forecaster("eepas"),
         files=next_files(wiring),
@@ -48,7 +48,7 @@ def outlook(wiring: Wiring) -> Artefact:
 
 def _setup(study: Study) -> Call:
     return call(
-        "report.results:Setup",
+        "eepas_app.report.results:Setup",
         name=study.study,
         periods=study.periods,
         magnitudes=study.magnitudes.part(MagnitudeRange),
@@ -89,7 +89,7 @@ def shown(wiring: Wiring) -> Call:
     """All that this study's report is made from."""
     names, windows = chosen(wiring.study), rolling(wiring)
     return call(
-        "report.results:Results",
+        "eepas_app.report.results:Results",
         setup=_setup(wiring.study),
         provenance=provenance(wiring),
         catalog=wiring.output("catalog", "catalog.json"),
@@ -116,7 +116,7 @@ def shown(wiring: Wiring) -> Call:
 
 def page(wiring: Wiring) -> Artefact:
     task = call(
-        "report.page:write_report",
+        "eepas_app.report.page:write_report",
         results=shown(wiring),
         settings=wiring.study.report,
         folder=FOLDER,
@@ -126,7 +126,7 @@ def page(wiring: Wiring) -> Artefact:
 
 def comparison(folder: str, wirings: dict[str, Wiring]) -> Stage:
     task = call(
-        "report.comparison:compare_studies",
+        "eepas_app.report.comparison:compare_studies",
         fits={name: wiring.fit("eepas") for name, wiring in wirings.items()},
         evaluations={
             name: scores.evaluation(wiring)

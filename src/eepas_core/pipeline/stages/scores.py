@@ -1,7 +1,7 @@
 """Score the forecasts: in the testing period, and inside the learning period."""
 
+from eepas_catalog.errors import InputError
 from eepas_core.engine.calls import SAY, Artefact, Call, File, Later, call
-from eepas_core.errors import InputError
 from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.registry import chosen
 from eepas_core.periods import Window, windows

@@ -1,0 +1,1 @@
+"""What people run and read: commands, issued forecasts, advisories and reports."""

@@ -1,0 +1,231 @@
+"""The numbers of an advisory. They come from the same calls as those of `Model.probability`."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+import shapely
+from threadpoolctl import threadpool_limits
+
+from eepas_app.advisory.mainshock import Mainshock, Zone, aftershock_zone, moment_of, since
+from eepas_catalog.errors import InputError
+from eepas_core.answers.magnitudes import NO_UPPER_LIMIT, Magnitudes
+from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle
+from eepas_core.answers.probability import query_for
+from eepas_core.arrays import Floats
+from eepas_core.fitted.fitted_study import FittedStudy
+from eepas_core.forecast.background import listed
+from eepas_core.forecast.windows import first_unseen_day
+from eepas_core.models.base.counts import CountDistribution
+from eepas_core.models.base.events import TOLERANCE, Events
+from eepas_core.models.completeness import mc_after
+from eepas_core.models.registry import MODELS
+from eepas_core.periods import Window, days_between, written
+
+MAGNITUDES = (3.0, 4.0, 5.0, 6.0, 7.0)
+HORIZONS = {"day": 1, "week": 7, "month": 30, "year": 365}
+
+_LONG_TERM_MODEL = "smoothing"
+_SURROUNDINGS_KM = 30  # at least; otherwise as wide as the zone's radius
+_ENOUGH_IN_ZONE = 0.8
+_DAMAGING_MAGNITUDE, _NOTABLE_CHANCE = 5, 0.2
+_TABULATED_LEVEL = 0.999
+_SHORTEST_COMPARISON = timedelta(minutes=12)
+_LONGEST_WAIT = timedelta(hours=1)
+_COMPARISON_STEPS = 8
+
+
+class _Tabulated(CountDistribution):
+    """The same distribution, worked out once for all the quantiles that an advisory quotes."""
+
+    def __init__(self, count: CountDistribution) -> None:
+        self.mean, self._count = count.mean, count
+        self._table = count.cumulative(_TABULATED_LEVEL)
+
+    @property
+    def at_least_one(self) -> float:
+        return self._count.at_least_one
+
+    def cumulative(self, level: float) -> Floats:
+        return self._table if level <= self._table[-1] else self._count.cumulative(level)
+
+
+@dataclass(frozen=True)
+class Row:
+    """The forecast from one magnitude up, with no upper limit."""
+
+    magnitude: float
+    is_extrapolated: bool  # below m0, where the models saw no earthquakes
+    counts: dict[str, CountDistribution]  # by horizon
+    ordinary_week: float  # the chance of at least one in a week, at the zone's long-term rate
+    observed: int  # since the mainshock
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The aftershocks so far, beside the forecast as it stood soon after the mainshock."""
+
+    start: str
+    magnitude: float  # from which the catalog is complete since `start`
+    days: Floats  # since the mainshock: `start`, and the end of each of `counts`
+    counts: list[CountDistribution]
+    observed_days: Floats
+
+
+@dataclass(frozen=True)
+class Advisory:
+    model: str
+    mainshock: Mainshock
+    zone: Zone
+    windows: dict[str, Window]  # by horizon
+    rows: list[Row]  # for MAGNITUDES
+    larger: Row  # from the mainshock's magnitude up
+    damaging: Row  # the one of `rows` that the summary leads with
+    aftershocks: pd.DataFrame  # every earthquake since the mainshock; some `in_zone` or `in_ring`
+    comparison: Comparison | None  # None in the first minutes
+    surroundings_km: float  # the width of a ring around the zone
+    with_surroundings: CountDistribution  # the week's damaging ones, in the zone and that ring
+
+    @property
+    def start(self) -> str:
+        return self.windows["day"][0]
+
+    @property
+    def elapsed(self) -> timedelta:
+        return datetime.fromisoformat(self.start) - self.mainshock.time
+
+    @property
+    def share_in_zone(self) -> float:
+        """Of the week's earthquakes in the zone and the ring around it."""
+        return self.damaging.counts["week"].mean / self.with_surroundings.mean
+
+    @property
+    def spills_over(self) -> bool:
+        """Whether the table leaves out so much that the ring must be shown too."""
+        return self.share_in_zone < _ENOUGH_IN_ZONE
+
+
+def aftershock_model(fitted: FittedStudy, chosen: str | None) -> str:
+    """The best of the study's models that forecast aftershocks, unless one is chosen."""
+    able = [name for name in fitted.models if MODELS[name].has_aftershocks]
+    if not able:
+        raise InputError(
+            "An advisory needs ETAS or the ensemble, and this fit has neither. Fit the study "
+            "again, with a learning period, and without `models` or `frozen`."
+        )
+    if chosen and chosen not in able:
+        raise InputError(f"{chosen!r} forecasts no aftershocks here. Choose {' or '.join(able)}.")
+    return chosen or able[0]
+
+
+def make_advisory(
+    fitted: FittedStudy, model: str, mainshock: Mainshock, start: str, radius_km: float | None
+) -> Advisory:
+    data = fitted.data
+    zone = aftershock_zone(data, mainshock, start, radius_km)
+    windows = {name: _window(start, days) for name, days in HORIZONS.items()}
+    outer_km = min(zone.radius_km + max(zone.radius_km, _SURROUNDINGS_KM), LARGEST_RADIUS_KM)
+    outer = circle(data.regions, zone.longitude, zone.latitude, outer_km)
+    later = np.flatnonzero(since(data, mainshock, start))
+    x, y = data.events.x[later], data.events.y[later]
+    in_zone, in_outer = (shapely.contains_xy(place.area, x, y) for place in (zone.place, outer))
+    aftershocks = data.events[later[in_zone]]
+    with threadpool_limits(1):
+        *rows, larger = [
+            _row(fitted, model, mainshock, zone, windows, aftershocks, magnitude)
+            for magnitude in (*MAGNITUDES, mainshock.magnitude)
+        ]
+        comparison = _comparison(fitted, model, mainshock, zone, start, aftershocks)
+        damaging = _damaging_row(rows)
+        (with_surroundings,) = _counts(fitted, model, outer, [windows["week"]], damaging.magnitude)
+    return Advisory(
+        model=model,
+        mainshock=mainshock,
+        zone=zone,
+        windows=windows,
+        rows=rows,
+        larger=larger,
+        damaging=damaging,
+        aftershocks=listed(data, later).assign(in_zone=in_zone, in_ring=in_outer & ~in_zone),
+        comparison=comparison,
+        surroundings_km=outer_km - zone.radius_km,
+        with_surroundings=with_surroundings,
+    )
+
+
+def _window(start: str, days: float) -> Window:
+    return start, written(datetime.fromisoformat(start) + timedelta(days=days))
+
+
+def _counts(
+    fitted: FittedStudy, model: str, place: Place, windows: list[Window], magnitude: float
+) -> list[CountDistribution]:
+    query = query_for(fitted, [place], windows, Magnitudes(magnitude, NO_UPPER_LIMIT))
+    return [count for (count,) in fitted.forecasters.by_name[model].counts(query)]
+
+
+def _row(
+    fitted: FittedStudy,
+    model: str,
+    mainshock: Mainshock,
+    zone: Zone,
+    windows: dict[str, Window],
+    aftershocks: Events,
+    magnitude: float,
+) -> Row:
+    counts = _counts(fitted, model, zone.place, list(windows.values()), magnitude)
+    week_before = _window(max(written(mainshock.time), first_unseen_day(fitted.study)), days=7)
+    (ordinary,) = _counts(fitted, _LONG_TERM_MODEL, zone.place, [week_before], magnitude)
+    return Row(
+        magnitude=magnitude,
+        is_extrapolated=magnitude < fitted.study.magnitudes.m0 - TOLERANCE,
+        counts=dict(zip(windows, map(_Tabulated, counts), strict=True)),
+        ordinary_week=ordinary.at_least_one,
+        observed=int(np.sum(aftershocks.m >= magnitude - TOLERANCE)),
+    )
+
+
+def _damaging_row(rows: list[Row]) -> Row:
+    """M 5 and up; or a larger size, after a shock so great that even that one is likely."""
+    damaging = [row for row in rows if row.magnitude >= _DAMAGING_MAGNITUDE]
+    likely = [row for row in damaging if row.counts["week"].at_least_one >= _NOTABLE_CHANCE]
+    return likely[-1] if likely else damaging[0]
+
+
+def _comparison(
+    fitted: FittedStudy,
+    model: str,
+    mainshock: Mainshock,
+    zone: Zone,
+    start: str,
+    aftershocks: Events,
+) -> Comparison | None:
+    """A network misses most small events at first, so the count starts a little later."""
+    data, m0 = fitted.data, fitted.study.magnitudes.m0
+    last = min(datetime.fromisoformat(start), datetime.fromisoformat(data.complete_until))
+    if fitted.forecasters.by_name[model].warnings(data.days(start)):  # the catalog seems to stop
+        last = min(last, moment_of(data, data.events.t[-1]))
+    shock_day = data.events.t[mainshock.row]
+    shock_time = moment_of(data, shock_day)  # not the reported one, if that has no time of day
+    wait = min((last - shock_time) / 6, _LONGEST_WAIT)
+    first = max(shock_time + wait, datetime.fromisoformat(first_unseen_day(fitted.study)))
+    if last - first < _SHORTEST_COMPARISON:
+        return None
+    first_day = data.days(written(first))
+    long_term_mc = data.completeness.at(np.array(first_day), m0)
+    mc = float(mc_after(mainshock.magnitude, first_day - shock_day, m0).clip(min=long_term_mc))
+    magnitude = round(m0 + 0.1 * math.ceil((mc - m0) / 0.1 - TOLERANCE), 6)
+    # The steps are shortest at first, where the rate falls fastest.
+    shares = np.linspace(0, 1, _COMPARISON_STEPS + 1)[1:] ** 2
+    windows = [(written(first), written(first + (last - first) * share)) for share in shares]
+    lengths = np.array([0, *(days_between(*window) for window in windows)])
+    observed = aftershocks.t[aftershocks.m >= magnitude - TOLERANCE]
+    return Comparison(
+        start=written(first),
+        magnitude=magnitude,
+        days=first_day - shock_day + lengths,
+        counts=_counts(fitted, model, zone.place, windows, magnitude),
+        observed_days=observed[observed >= first_day] - shock_day,
+    )

@@ -1,0 +1,106 @@
+"""An advisory in the layout of the USGS's aftershock forecast product, version 3."""
+
+from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from eepas_app.advisory.forecast import Advisory, Row
+from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
+from eepas_core.answers.probability import RANGE_LEVEL
+from eepas_core.fitted.fitted_study import FittedStudy
+from eepas_core.forecast.exports.metadata import DepthRange
+from eepas_core.models.base.counts import CountDistribution
+from eepas_core.models.registry import MODELS
+
+_FRACTILES = (np.arange(2, 199) / 200).tolist()  # 0.01 to 0.99
+_BAR_LABELS = [0, 1, 2, 5, 10, 20, 50, 100, 200, 500]  # the lowest count of each bar
+
+
+def usgs_record(
+    advisory: Advisory, fitted: FittedStudy, created: datetime, warnings: list[str]
+) -> dict[str, Any]:
+    """Keys that the USGS does not have are `expected`, `extrapolated`, `simulated`, `warnings`."""
+    simulated = fitted.data.simulated
+    return {
+        "creationTime": _milliseconds(created),
+        "expireTime": _milliseconds(advisory.windows["year"][1]),
+        "advisoryTimeFrame": "1 Week",
+        "template": "Mainshock",
+        "injectableText": "This forecast is from a SIMULATED catalog." * simulated,
+        "observations": [
+            {"magnitude": row.magnitude, "count": row.observed, "extrapolated": row.is_extrapolated}
+            for row in advisory.rows
+        ],
+        "model": {
+            "name": MODELS[advisory.model].label,
+            "reference": f"eepas {version('eepas')}, study {fitted.study.study}",
+            "parameters": _parameters(advisory, fitted),
+        },
+        "fractileProbabilities": _FRACTILES,
+        "barLabels": _BAR_LABELS,
+        "forecast": [
+            {
+                "timeStart": _milliseconds(start),
+                "timeEnd": _milliseconds(end),
+                "label": f"1 {horizon.title()}",
+                "bins": [_bin(row, horizon) | _range(row.counts[horizon]) for row in advisory.rows],
+                "aboveMainshockMag": _bin(advisory.larger, horizon),
+            }
+            for horizon, (start, end) in advisory.windows.items()
+        ],
+        "simulated": simulated,
+        "warnings": warnings,
+    }
+
+
+def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
+    mainshock, zone, study = advisory.mainshock, advisory.zone, fitted.study
+    depths = DepthRange.of(study.catalog.min_depth_km, study.catalog.max_depth_km)
+    return {
+        "magMain": mainshock.magnitude,
+        "regionType": "circle",
+        "regionCenterLat": zone.latitude,
+        "regionCenterLon": zone.longitude,
+        "regionRadius": zone.radius_km,
+        "mainshockTime": _milliseconds(mainshock.time),
+        "mainshockLat": mainshock.latitude,
+        "mainshockLon": mainshock.longitude,
+        "minDepth": depths.top,
+        "maxDepth": depths.bottom,
+        "m0": study.magnitudes.m0,
+        "maxMag": NO_UPPER_LIMIT,
+        "b": fitted.b_value,
+    }
+
+
+def _bin(row: Row, horizon: str) -> dict[str, Any]:
+    count = row.counts[horizon]
+    return {
+        "magnitude": row.magnitude,
+        "probability": float(count.at_least_one),
+        "expected": float(count.mean),
+        "extrapolated": row.is_extrapolated,
+        "fractileValues": count.quantiles(_FRACTILES).tolist(),
+        "barPercentages": _bar_percentages(count),
+    }
+
+
+def _range(count: CountDistribution) -> dict[str, int]:
+    low, high = count.central(RANGE_LEVEL)
+    return {"p95minimum": low, "p95maximum": high, "median": int(count.quantiles([0.5])[0])}
+
+
+def _bar_percentages(count: CountDistribution) -> list[int]:
+    """The chance of a count from each label up to the next, in whole percent."""
+    cumulative = count.cumulative(0.999)
+    below_label = cumulative[np.minimum(_BAR_LABELS[1:], len(cumulative)) - 1]
+    return np.rint(100 * np.diff(below_label, prepend=0, append=1)).astype(int).tolist()
+
+
+def _milliseconds(when: datetime | str) -> int:
+    """Since 1970."""
+    moment = datetime.fromisoformat(when) if isinstance(when, str) else when
+    since_1970 = moment.replace(tzinfo=UTC) - datetime(1970, 1, 1, tzinfo=UTC)
+    return since_1970 // timedelta(milliseconds=1)

@@ -1,0 +1,87 @@
+"""An advisory's numbers in words, with no more digits than they deserve."""
+
+from datetime import datetime, timedelta
+
+from tabulate import tabulate
+
+from eepas_app.advisory.forecast import Advisory, Row
+from eepas_core.answers.probability import RANGE_LEVEL
+from eepas_core.answers.wording import count_range
+from eepas_core.models.base.counts import CountDistribution
+from eepas_core.models.registry import MODELS
+
+_SMALLEST_PERCENTAGE = 0.001  # below it, odds are easier to grasp
+_UNITS = {"year": 525_960, "day": 1440, "hour": 60, "minute": 1}  # in minutes
+
+
+def two_figures(value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.10f}".rstrip("0").rstrip(".")
+
+
+def chance(probability: float) -> str:
+    if probability > 0.99:
+        return "over 99%"
+    if probability >= _SMALLEST_PERCENTAGE:
+        return f"{two_figures(100 * probability)}%"
+    if probability < 1e-6:
+        return "under 1 in a million"
+    return f"1 in {two_figures(float(f'{1 / probability:.1g}'))}"
+
+
+def average(count: CountDistribution) -> str:
+    return two_figures(count.mean) if count.mean >= 0.001 else "under 0.001"
+
+
+def likely_range(count: CountDistribution) -> str:
+    return count_range(count.central(RANGE_LEVEL))
+
+
+def utc(when: datetime | str) -> str:
+    moment = datetime.fromisoformat(when) if isinstance(when, str) else when
+    return f"{moment.day} {moment:%B %Y, %H:%M} UTC"
+
+
+def duration(span: timedelta) -> str:
+    """In the largest unit of which it holds two, or very nearly one."""
+    minutes = span / timedelta(minutes=1)
+    fitting = (
+        unit
+        for unit, size in _UNITS.items()
+        if minutes >= 2 * size or abs(minutes / size - 1) < 0.05
+    )
+    unit = next(fitting, "minute")
+    number = round(minutes / _UNITS[unit])
+    return f"{number} {unit}{'s' * (number != 1)}" if number else "under a minute"
+
+
+def row_label(advisory: Advisory, row: Row) -> str:
+    if row is advisory.larger:
+        return f"Larger than M {row.magnitude:g}"
+    return f"M {row.magnitude:g} and up"
+
+
+def terminal_lines(advisory: Advisory) -> list[str]:
+    mainshock, zone = advisory.mainshock, advisory.zone
+    table = []
+    for row in (*advisory.rows, advisory.larger):
+        counts, label = row.counts.values(), row_label(advisory, row) + "*" * row.is_extrapolated
+        ordinary = chance(row.ordinary_week)
+        table.append([label, "chance", *(chance(each.at_least_one) for each in counts), ordinary])
+        if row is not advisory.larger:
+            table.append(["", "average", *map(average, counts), ""])
+            table.append(["", "95% range", *map(likely_range, counts), ""])
+    headers = ["", "", *(horizon.title() for horizon in advisory.windows), "Ordinary week"]
+    lines = [
+        f"Aftershocks of the {mainshock} UTC, by {MODELS[advisory.model].label}:",
+        f"within {zone.radius_km:g} km of longitude {zone.longitude}, latitude {zone.latitude}, "
+        f"from {advisory.start} UTC, {duration(advisory.elapsed)} after it.",
+        tabulate(table, headers, disable_numparse=True),
+    ]
+    if advisory.spills_over:
+        lines.append(
+            f"The zone holds only {advisory.share_in_zone:.0%} of the earthquakes expected within "
+            f"{zone.radius_km + advisory.surroundings_km:g} km. To widen it, give --radius-km."
+        )
+    if any(row.is_extrapolated for row in advisory.rows):
+        lines.append("* Extrapolated: the models saw no earthquakes this small.")
+    return lines

@@ -1,0 +1,49 @@
+"""After a large earthquake, write an aftershock advisory: a table, and one page with a map."""
+
+import argparse
+from pathlib import Path
+
+from eepas_app.commands import frozen_model
+from eepas_catalog.files import as_typed
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    frozen_model.add_arguments(parser, horizon=False)
+    add = parser.add_argument
+    add(
+        "--mainshock",
+        metavar="TIME",
+        help="its time in UTC, or its day (default: the latest large earthquake)",
+    )
+    add("--radius-km", type=float, help="of the zone (default: the length of the rupture)")
+    add(
+        "--places",
+        type=lambda name: Path(name).absolute(),
+        metavar="FILE",
+        help="the towns for the map, the most important first (default: the largest)",
+    )
+    add("--model", help="ensemble or etas (default: the ensemble)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from eepas_app.advisory.issue import issue_advisory  # here, so that `eepas --help` is instant
+    from eepas_app.advisory.wording import terminal_lines
+    from eepas_app.commands.answers import say, say_as_json
+
+    fitted = frozen_model.load(arguments)
+    issued = issue_advisory(
+        fitted,
+        start=arguments.start,
+        mainshock_time=arguments.mainshock,
+        radius_km=arguments.radius_km,
+        places=arguments.places,
+        model=arguments.model,
+    )
+    folder, week = as_typed(issued.folder), issued.advisory.windows["week"]
+    if arguments.json:
+        record = {"folder": str(folder), "advisory": issued.record}
+        say_as_json(fitted, record, issued.warnings, [week], status="issued")
+    else:
+        say(fitted, terminal_lines(issued.advisory), issued.warnings, [week])
+        print(f"Written to {folder}: advisory.html and advisory.json")
+    return 0

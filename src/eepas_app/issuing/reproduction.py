@@ -1,0 +1,85 @@
+"""Make an issued forecast again, from what was kept with it, and compare the two."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, time_issued
+from eepas_app.issuing.forecast_files import write_simulated_catalogs
+from eepas_catalog.errors import InputError
+from eepas_catalog.files import checksum
+from eepas_core.answers.wording import raised_warnings
+from eepas_core.api.loading import load_fitted
+from eepas_core.artefacts import read_json
+from eepas_core.fitted.issued_model import is_issue
+from eepas_core.forecast.gridded import Forecast, read_forecast
+from eepas_core.records import Real, Result
+
+_TOLERANCE = 1e-6  # relative; another processor or library may round differently
+
+
+class Comparison(Result):
+    issued: float  # the expected number
+    remade: float
+    largest_difference: Real  # in any one pixel and magnitude bin, as a share of its rate
+
+
+class Reproduction(Result):
+    start: str
+    end: str
+    issued: str
+    simulated: bool
+    versions: dict[str, str]  # that it was issued with
+    models: dict[str, Comparison]
+    not_remade: list[str]  # the user's own models, whose code an archive never runs
+    has_same_catalogs: bool | None  # None if it has no simulated ones
+
+    @property
+    def is_same(self) -> bool:
+        differences = (model.largest_difference for model in self.models.values())
+        return (
+            all(each <= _TOLERANCE for each in differences) and self.has_same_catalogs is not False
+        )
+
+
+def reproduce(folder: Path) -> Reproduction:
+    if not (folder / FORECAST_FILE).is_file():
+        raise InputError(
+            f"{folder}: not an issued forecast. Name a folder that holds {FORECAST_FILE}, such as "
+            "results/<study>/issued/<start>_<end>."
+        )
+    if not is_issue(folder):
+        raise InputError(
+            f"{folder}: its model and catalog were not kept, as earlier releases did not keep "
+            "them. Run `eepas forecast` with its `--start` and the catalog of that time."
+        )
+    check_unchanged(folder)
+    record, fitted = read_json(folder / FORECAST_FILE), load_fitted(folder, None, None, {})
+    stored = {path.stem: path for path in sorted(folder.glob("*.parquet"))}
+    names = [name for name in fitted.models if name in stored]
+    window, has_same_catalogs = (record["start"], record["end"]), None
+    with raised_warnings(), TemporaryDirectory() as scratch:  # forecast.json has the warnings
+        remade = fitted.forecasts(window, names)
+        if simulation := record["simulation"]:
+            again = write_simulated_catalogs(fitted, window, simulation, Path(scratch))
+            has_same_catalogs = checksum(again) == checksum(folder / again.name)
+    return Reproduction(
+        start=record["start"],
+        end=record["end"],
+        issued=time_issued(folder).isoformat(timespec="seconds"),
+        simulated=record["simulated"],
+        versions=record["versions"],
+        models={name: _compared(read_forecast(stored[name]), remade[name]) for name in names},
+        not_remade=[name for name in stored if name not in names],
+        has_same_catalogs=has_same_catalogs,
+    )
+
+
+def _compared(issued: Forecast, remade: Forecast) -> Comparison:
+    difference = np.inf
+    if issued.rates.shape == remade.rates.shape:
+        # Where a rate is negligible, so is its difference.
+        scale = np.maximum(issued.rates, 1e-9 * issued.rates.max() + np.finfo(float).tiny)
+        difference = float((np.abs(remade.rates - issued.rates) / scale).max())
+    return Comparison(issued=issued.total, remade=remade.total, largest_difference=difference)

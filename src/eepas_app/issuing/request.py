@@ -1,0 +1,64 @@
+"""What is to be issued: the window, the models and the files."""
+
+from dataclasses import dataclass
+
+from eepas_catalog.errors import InputError
+from eepas_core.answers.wording import shown
+from eepas_core.artefacts import Record
+from eepas_core.evaluation.records import REFERENCE
+from eepas_core.fitted.fitted_study import FittedStudy
+from eepas_core.models.registry import ALWAYS, MODELS
+from eepas_core.periods import days_in_words, months_in_words
+from eepas_core.study.issuing import FORMATS
+
+_QUICK_FORMATS = ["parquet", "tif", "nc"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is None is taken from the study."""
+
+    start: str | None = None
+    months: int | None = None
+    days: float | None = None
+    models: list[str] | None = None
+    formats: list[str] | None = None
+    all_files: bool = False
+    catalogs: int | None = None  # how many to simulate
+    seed: int = 0
+
+    def horizon(self, fitted: FittedStudy) -> str:
+        """In words. A window's dates alone cannot tell 30 days from a month."""
+        if self.days is not None:
+            return days_in_words(self.days)
+        return months_in_words(self.months) if self.months else fitted.study.forecast.horizon
+
+    def chosen_models(self, fitted: FittedStudy) -> list[str]:
+        """The best first."""
+        wanted = self.models or fitted.study.issuing.models or shown(fitted)
+        for name in wanted:
+            if name not in fitted.models:
+                source = "--models" if self.models else "issuing.models"
+                raise InputError(
+                    f"`{source}` lists {name!r}, but the models are {', '.join(fitted.models)}."
+                )
+        return [name for name in fitted.models if name in wanted]
+
+    def simulation(self, fitted: FittedStudy) -> Record | None:
+        """How to simulate catalogs. A model that is being issued is preferred to the others."""
+        if self.catalogs is None:
+            return None
+        candidates = self.chosen_models(fitted) + fitted.models
+        able = (name for name in candidates if MODELS[name].has_aftershocks)
+        return {"model": next(able, None), "catalogs": self.catalogs, "seed": self.seed}
+
+    def formats_by_model(self, fitted: FittedStudy) -> dict[str, list[str]]:
+        """Parquet is always written, and for PPE too, since `eepas score` reads those files."""
+        wanted = self.formats or (FORMATS if self.all_files else fitted.study.issuing.formats)
+        formats = {}
+        for name in self.chosen_models(fitted):
+            is_main = MODELS[name].leads or name in ALWAYS
+            own = (FORMATS if is_main else _QUICK_FORMATS) if wanted is None else wanted
+            formats[name] = [ending for ending in FORMATS if ending in ("parquet", *own)]
+        formats.setdefault(REFERENCE, ["parquet"])
+        return formats

@@ -1,0 +1,119 @@
+"""A run in a few lines."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from eepas_app.report.fits import shown_parameters
+from eepas_app.report.wording import interval
+from eepas_app.terminal import printable
+from eepas_catalog.files import as_typed
+from eepas_core.artefacts import Record, read_json
+from eepas_core.engine.receipts import Receipts
+from eepas_core.evaluation.records import Evaluation, Gain
+from eepas_core.evaluation.track_record import UNTESTED, TrackRecord
+from eepas_core.models.base.wiring import Wiring
+from eepas_core.models.registry import MODELS, chosen, left_out
+from eepas_core.pipeline.plan import Plan
+
+_COLUMNS = {
+    "study": "study",
+    "learning_targets": "fitted to",
+    "log_likelihood": "ln L",
+    "testing_targets": "tested on",
+    "gain_over_ppe": "gain over PPE",
+    "gain_over_ppe_low": "95% from",
+    "gain_over_ppe_high": "to",
+}
+
+
+def closing_lines(plan: Plan, receipts: Receipts) -> str:
+    lines = [line for wiring in plan.wirings.values() for line in _summary(wiring, receipts)]
+    if plan.comparison and receipts.is_current(plan.comparison):
+        from tabulate import tabulate
+
+        record, table = plan.comparison.paths
+        rows = [[row[key] for key in _COLUMNS] for row in read_json(record)["studies"]]
+        lines += ["", tabulate(rows, list(_COLUMNS.values()), floatfmt=".2f")]
+        lines.append(f"The whole table, with the other models' gains: {as_typed(table)}")
+    return printable("\n".join(lines))
+
+
+def gain_in_words(gain: Gain) -> str:
+    if gain.value is None:
+        return f"not testable. {gain.note}"
+    parts = [f"{gain.value:+.2f} per target, on {gain.targets}"]
+    for name, ends in (("95% t interval", gain), ("block bootstrap", gain.bootstrap)):
+        if ends and ends.low is not None:
+            parts.append(f"{name} {interval(ends)}".replace("−", "-"))
+    return "; ".join(parts)
+
+
+def _summary(wiring: Wiring, receipts: Receipts) -> Iterator[str]:
+    """The catalog's faults, the test, the fits, and what else is wrong, as far as it is current."""
+    current = [stage for stage in wiring.stages.values() if receipts.is_current(stage)]
+    # A refit's files have the same names as the study's own. Its warnings are in refits.json.
+    paths = (path for stage in current if stage.rule != "refit" for path in stage.paths)
+    records = {Path(path).stem: read_json(path) for path in paths if path.endswith(".json")}
+    if "parameters" not in records:
+        return
+    study, names = wiring.study, chosen(wiring.study)
+    yield f"{study.study}{' (SIMULATED catalog)' * records['parameters']['simulated']}"
+    yield from _health(records.get("health", {}).get("findings", []))
+    if "evaluation" in records:
+        yield from _test(Evaluation(**records["evaluation"]))
+    elif not study.periods.testing_end:
+        yield f"  {UNTESTED}"
+    for rival in records.get("rivals", {}).get("rivals", []):
+        yield _rival(rival)
+    for name in reversed(names):
+        if "log_likelihood" in records.get(name, {}):
+            yield f"  {MODELS[name].label}: {_fit(name, records[name])}"
+    yield from _left_out(records["catalog"].get("target_size_removed", {}))
+    texts = [text for record in records.values() for text in record.get("warnings", [])]
+    yield from (f"  Warning: {text}" for text in dict.fromkeys(texts + left_out(study, names)))
+    page = wiring.stages["report"]
+    is_there = page in current
+    yield (
+        f"  Report: {as_typed(page.paths[0])}"
+        if is_there
+        else f"  Results: {as_typed(str(wiring.folder))}"
+    )
+
+
+def _health(findings: list[Record]) -> Iterator[str]:
+    yield from (f"  Warning: {one['message']}" for one in findings if one["severity"] == "warning")
+    if kinds := [one["kind"].replace("_", " ") for one in findings if one["severity"] == "note"]:
+        yield f"  Slight faults of the catalog, in health.json: {', '.join(dict.fromkeys(kinds))}"
+
+
+def _left_out(removed: dict[str, int]) -> Iterator[str]:
+    if counts := [f"{n:,} {reason.replace('_', ' ')}" for reason, n in removed.items() if n]:
+        yield f"  Earthquakes of target size in R that were left out: {', '.join(counts)}"
+
+
+def _rival(rival: Record) -> str:
+    best = list(rival["expected"])[-1]
+    gain = gain_in_words(Gain(**rival["information_gain"][best]))
+    caveat = " Ours was updated, and theirs was not." * bool(rival["updating"])
+    return f"  Gain over {rival['name']}, {MODELS[best].label}: {gain.rstrip('.')}.{caveat}"
+
+
+def _test(evaluation: Evaluation) -> Iterator[str]:
+    if test := TrackRecord.of(evaluation):
+        yield f"  Tested in windows of {evaluation.horizon}."
+        leaders = test.leaders(list(reversed(evaluation.expected)))
+        yield from (f"  {test.counts_and_tests(name)}" for name in leaders)
+    for name in reversed(evaluation.expected):
+        if MODELS[name].leads or name not in MODELS:  # a custom model's author wants its gain too
+            gain = evaluation.information_gain[f"{name}_vs_ppe"]
+            yield f"  Gain over PPE, {MODELS[name].label}: {gain_in_words(gain)}"
+    for part, gains in evaluation.contribution.items():
+        yield f"  What {MODELS[part].label} adds: {gain_in_words(gains.all_targets.added)}"
+
+
+def _fit(model: str, fit: Record) -> str:
+    shown = shown_parameters(model, fit["parameters"])
+    numbers = {name: value for name, value, _ in shown if name in fit["parameters"]}  # not nested
+    values = ", ".join(f"{name} {value:.3g}" for name, value in numbers.items())
+    score = "−∞" if fit["log_likelihood"] is None else f"{fit['log_likelihood']:.2f}"
+    return f"{values}; ln L {score} on {fit['observed']} targets"

@@ -1,0 +1,107 @@
+"""Find the columns of the magnitude and the depth, each of which could pass for the other."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from eepas_catalog.parse.headers import hints_at
+from eepas_catalog.parse.inference.search import AXES, Search
+from eepas_catalog.parse.samples import NEARLY_ALL
+from eepas_catalog.parse.scales import is_moment_magnitude
+from eepas_catalog.parse.words import SCALES, simplify
+
+
+def find_magnitude_and_depth(search: Search) -> None:
+    if not search.column("depth"):
+        _find_depth_by_header(search)
+    magnitudes = [] if search.column("magnitude") else _possible_magnitudes(search)
+    hinted = search.hinted("magnitude", magnitudes)
+    preferred = [i for i in hinted if re.search("pref|final", simplify(search.columns[i].header))]
+    if len(hinted) == 1 and _is_sparse(search, hinted[0], among=magnitudes):
+        search.doubts["magnitude"] = sorted(magnitudes, key=lambda index: index in hinted)
+        return
+    labelled = [index for index in magnitudes if _is_beside_scale(search, index)]
+    magnitudes = preferred or hinted or labelled or magnitudes
+    if search.is_open("depth"):
+        _find_depth_by_place(search, magnitudes[0] if len(magnitudes) == 1 else None)
+    if magnitudes:
+        numbers = search.columns[magnitudes[0]].numbers
+        # Errors reach down towards 0, and with no other column for the depth, this may be it.
+        is_typical = bool(labelled) or (len(set(numbers)) > 2 and np.quantile(numbers, 0.02) >= 1)
+        search.settle("magnitude", magnitudes, is_typical and bool(search.column("depth")))
+    if search.is_open("depth"):
+        free = search.free("depth")
+        in_km = [i for i in free if "km" in free[i].label.lower() and free[i].could_be("depth")]
+        search.settle("depth", in_km, values_suffice=False)
+
+
+def _possible_magnitudes(search: Search) -> list[int]:
+    """Those that look most like magnitudes come first."""
+    epicentre = [found[0] for axis, found in search.doubts.items() if axis in AXES]
+    found = {
+        index: column
+        for index, column in search.free("magnitude").items()
+        if column.is_within(-4, 9.9, NEARLY_ALL)
+        and column.looks_like(r".*[.,].*", share=0)  # counts and flags are whole numbers
+        and index not in epicentre
+        and (
+            "magnitude" in hints_at(column.header)
+            or (column.decimals and column.varies and not hints_at(column.header))
+        )
+    }
+
+    def unlikeness(index: int) -> tuple[bool, bool, float]:
+        column = found[index]
+        is_small = bool(np.quantile(column.numbers, 0.1) < 1)
+        return is_small, not is_moment_magnitude(column.header), column.numbers.std()
+
+    return sorted(found, key=unlikeness)
+
+
+def _is_beside_scale(search: Search, index: int) -> bool:
+    neighbours = search.columns[max(index - 1, 0) : index + 2]
+    return any(column.looks_like(f"{SCALES}|l", share=0.5) for column in neighbours)
+
+
+def _is_sparse(search: Search, index: int, among: Sequence[int]) -> bool:
+    counts = {other: len(search.columns[other].numbers) for other in among}
+    return 2 * counts[index] < max(counts.values())
+
+
+def _find_depth_by_header(search: Search) -> None:
+    free = search.free("depth")
+    # A column of zeros and ones is a flag, such as one for depths that were held fixed.
+    numeric = [i for i in free if free[i].could_be("depth") and set(free[i].numbers) - {0, 1}]
+    hinted = search.hinted("depth", numeric)
+    typical = [np.median(free[index].numbers) for index in hinted]
+    if len(hinted) > 1 and np.ptp(typical) < 3:
+        hinted = [hinted[np.argmin(typical)]]  # below sea level, rather than below the surface
+    search.settle("depth", hinted)
+
+
+def _find_depth_by_place(search: Search, magnitude: int | None) -> None:
+    """Almost any number could be a depth, so it must follow the epicentre."""
+    epicentre = [index for axis in AXES if (index := search.likeliest(axis)) is not None]
+    if len(epicentre) < 2 or not search.columns[epicentre[0]].decimals:
+        return  # after whole degrees come the minutes
+    magnitude = search.known.get("magnitude", magnitude)
+    index = max(epicentre) + 1
+    index += index == magnitude
+    fitting = {
+        other: column
+        for other, column in search.free("depth").items()
+        if column.is_within(-10, 800, NEARLY_ALL)
+        and not hints_at(column.header)
+        and other not in (magnitude, *epicentre)
+    }
+    if index not in fitting:
+        return
+    # Counts and azimuthal gaps are whole numbers, and errors are small.
+    measured = [i for i in fitting if fitting[i].looks_like(r".*[.,].*|.*km", share=0.5)]
+    rivals = [i for i in measured if i != index and np.median(fitting[i].numbers) > 1.5]
+    is_typical = fitting[index].numbers.max() > 10 and fitting[index].varies
+    is_in_usual_place = index + 1 == magnitude and not search.has_headers
+    search.settle(
+        "depth", [index, *rivals], is_typical and (index in measured or is_in_usual_place)
+    )

@@ -1,0 +1,150 @@
+"""Read one or more sources into one catalog, accounting for every row."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eepas_catalog.errors import InputError
+from eepas_catalog.formats import table_readers
+from eepas_catalog.formats.frames import read_object
+from eepas_catalog.parse.account import summarise
+from eepas_catalog.parse.archives import read_bytes, unpack
+from eepas_catalog.parse.duplicates import find_duplicates
+from eepas_catalog.parse.events import VALUES, Catalog, Part, explain_unusable, interpret
+from eepas_catalog.parse.inference.advice import OpenRolesError
+from eepas_catalog.parse.names import TIME_UNCERTAINTY
+from eepas_catalog.parse.options import Choice, Options, setting
+from eepas_catalog.parse.table import NotACatalogError, Table, UnusableRowsError
+
+
+def read_catalog(
+    source: Any,
+    *,
+    format: str | None = None,
+    columns: Mapping[str, Choice] | None = None,
+    depth_unit: str | None = None,
+    date_order: str | None = None,
+    time_zone: str | None = None,
+    magnitude_scales: Sequence[str] | None = None,
+) -> Catalog:
+    """Read a path, a list of paths, a DataFrame, a SeismoStats catalog or a pyCSEP catalog.
+
+    Each option is the study key `catalog.<option>`; what is None is detected. What cannot be
+    read, or could be read in two ways, raises `InputError`.
+    """
+    options = Options(
+        format=format,
+        columns=columns or {},
+        depth_unit=depth_unit,
+        date_order=date_order,
+        time_zone=time_zone,
+        magnitude_scales=magnitude_scales or (),
+    )
+    sources = source if isinstance(source, list | tuple) else [source]
+    warnings: list[str] = []
+    parts = [part for one in sources for part in _read_parts(one, options, warnings)]
+    if not any(len(part.table) for part in parts):
+        names = ", ".join(part.name for part in parts) or "catalog.path"
+        raise InputError(f"{names}: there are no events in it.")
+    if all(part.events.empty for part in parts):
+        for part in parts:
+            if len(part.unusable) > len(part.not_earthquakes):
+                raise InputError(f"{part.name}: {explain_unusable(part.table, part.unusable)}")
+
+    rows = pd.concat(
+        [part.events.assign(part=n, row=part.events.index) for n, part in enumerate(parts)]
+    ).sort_values("time", kind="stable", ignore_index=True)
+    duplicate, lookalike = find_duplicates(rows, parts, options.magnitude_scales)
+    events = rows.loc[~duplicate, VALUES].reset_index(drop=True)
+    if TIME_UNCERTAINTY in rows:
+        events[TIME_UNCERTAINTY] = rows.loc[~duplicate, TIME_UNCERTAINTY].fillna(0).to_numpy()
+    summary = summarise(parts, rows[duplicate], rows[lookalike], options.magnitude_scales)
+    summary["warnings"] += warnings
+    return Catalog(events, summary)
+
+
+def _read_parts(source: Any, options: Options, warnings: list[str]) -> list[Part]:
+    if not isinstance(source, str | os.PathLike):
+        name = type(source).__name__
+        with _blaming(name):
+            return [_read_part(name, partial(read_object, source), options)]
+
+    path = Path(source)
+    parts: list[Part] = []
+    skipped: dict[str, InputError] = {}
+    member = None
+    with _blaming(str(path)):
+        for member, content in unpack(read_bytes(path)):
+            with _blaming(member, skipped), _checking_format(content, options):
+                for sheet, read in table_readers(content, options).items():
+                    name = "/".join(filter(None, [path.name, member, sheet]))
+                    with _blaming(sheet, skipped):
+                        parts.append(_read_part(name, read, options))
+        if not parts:
+            if member is None:
+                raise next(iter(skipped.values()))
+            raise InputError("no file in the archive is a catalog. Unzip it and name the file.")
+    if skipped:
+        warnings.append(f"{path.name}: Skipped, as not catalogs: {', '.join(skipped)}.")
+    if member is None and len(parts) > 1:
+        warnings.append(f"{path.name}: Its {len(parts)} tables of events are read as one catalog.")
+    return parts
+
+
+def _read_part(name: str, read: Callable[[Options], Table], options: Options) -> Part:
+    try:
+        return interpret(name, read(options), options)
+    except OpenRolesError as doubt:
+        guessed = replace(options, columns={**doubt.guess, **options.columns})
+        if doubt.has_guess and _gives_events(read, guessed):
+            raise doubt.advising_guess(options.columns) from None
+        raise doubt.advising_csv() from None
+
+
+def _gives_events(read: Callable[[Options], Table], options: Options) -> bool:
+    try:
+        return not interpret("", read(options), options).events.empty
+    except (OpenRolesError, UnusableRowsError):
+        return False
+    except InputError:  # another setting is needed too, and its own message will name it
+        return True
+
+
+@contextmanager
+def _checking_format(content: bytes, options: Options) -> Iterator[None]:
+    """If a file fails in the format that was set but can be read in another, say which."""
+    try:
+        yield
+    except InputError as error:
+        if options.format:
+            unset = replace(options, format=None)
+            with suppress(InputError):
+                for read in table_readers(content, unset).values():
+                    if len((part := _read_part("", read, unset)).events):
+                        advice = f"Set {setting('format')} to {part.table.format}, or leave it out."
+                        error.args = (f"{error} {advice}",)
+                        break
+        raise
+
+
+@contextmanager
+def _blaming(name: str | None, skipped: dict[str, InputError] | None = None) -> Iterator[None]:
+    """Put the name of a file, or of a part of one, before the message of any `InputError`.
+
+    A part that is no catalog at all is added to `skipped` instead.
+    """
+    try:
+        yield
+    except InputError as error:
+        if not name:
+            raise
+        error.args = (f"{name}: {error}",)
+        if skipped is None or not isinstance(error, NotACatalogError):
+            raise
+        skipped[name] = error
