@@ -1,6 +1,5 @@
 """The questions that can be asked of `Model.probability` and `Model.explain`."""
 
-import inspect
 import warnings
 
 import numpy as np
@@ -82,13 +81,13 @@ def test_a_circle_may_reach_far_beyond_the_region(model):
 
 
 @quiet
-def test_the_default_model_is_warned_of_under_three_months(model):
-    assert inspect.signature(model.forecast).parameters["model"].default == "eepas"
-    for horizon in ({"days": 7}, {"months": 2}):
-        with pytest.warns(UserWarning, match="no aftershocks"):
-            assert type(model.forecast("2012-01-01", **horizon).model) is str
-    assert model.forecast("2013-02-01", 3).model == "eepas"
-    assert model.forecast("2012-01-01", days=7, model="eepas").model == "eepas"
+def test_the_default_model_is_the_best(model):
+    assert model.forecast("2012-01-01", days=7).model == "ensemble"
+    assert model.explain(**PLACE, magnitude=3).attrs["components"]["aftershocks"] > 0
+    point = {"magnitude": 3, "time": "2012-01-01"}
+    assert model.rate_density(-22, -40, **point) == model.rate_density(
+        -22, -40, **point, model="ensemble"
+    )
 
 
 @pytest.mark.parametrize("name", ["ensemble", "etas", "eepas", "ppe"])
@@ -110,4 +109,4 @@ def test_an_explanation_adds_up_to_its_models_answer(model, name):
 
 def test_a_model_is_not_explained_below_its_magnitudes(model):
     with pytest.raises(InputError, match="or the model 'ensemble'"):
-        model.explain(**PLACE, magnitude=3)
+        model.explain(**PLACE, magnitude=3, model="eepas")

@@ -42,6 +42,7 @@ def test_the_densities_at_the_targets_are_those_of_the_likelihood(fitted, small)
         targets["latitude"],
         magnitude=targets["magnitude"],
         time=targets["time"],
+        model="eepas",
     )
     assert np.log(density).sum() - small.fit("eepas").expected == pytest.approx(
         fitted.log_likelihood, abs=1e-3
@@ -75,7 +76,7 @@ def test_the_density_jumps_just_after_a_shock_and_not_before(fitted, small):
         ({"longitude": 22.0}, "outside the study's region"),
         ({"latitude": [-40.2, np.nan]}, "`latitude` has missing"),
         ({"latitude": "south"}, "must be a number"),
-        ({"magnitude": 3.0}, "only from M 4.45"),
+        ({"magnitude": 3.0, "model": "eepas"}, "only from M 4.45"),
         ({"time": "1975-01-01"}, "defined after 1985"),
         ({"time": 2012.5}, "not a date"),
         ({"time": [pd.NaT]}, "`time` has missing"),

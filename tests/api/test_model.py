@@ -61,17 +61,18 @@ def test_an_early_end_matters_sooner_to_a_model_with_no_delay(finished_study, ev
     model = eepas_core.load_model(finished_study.parents[1], events[~during(events, "2014-05-10")])
     last = events["time"][~during(events, "2014-05-10")].iloc[-1]
     with warnings.catch_warnings(action="error", category=UserWarning):
-        assert model.forecast().start == "2014-06-01"
+        assert model.forecast(model="eepas").start == "2014-06-01"
         assert model.forecast(days=1, model="etas").start == str(last.ceil("D").date())
     with pytest.warns(UserWarning, match="day gap"):
-        model.forecast(model="ensemble")
+        model.forecast()
     with pytest.warns(UserWarning, match="Use a newer catalog"):
         model.forecast("2015-01-01")
 
 
 def test_the_precursors_and_ppe_make_up_the_answer(model):
     question = PLACE | {"start": "2012-01-01"}
-    precursors, expected = model.explain(**question), model.probability(**question)["expected"]
+    precursors = model.explain(**question, model="eepas")
+    expected = model.probability(**question)["expected"]
     assert precursors["share"].is_monotonic_decreasing
     assert precursors["time"].max() < pd.Timestamp("2012-01-01") - pd.Timedelta(days=50)
     assert precursors["expected"].sum() == pytest.approx(

@@ -114,7 +114,8 @@ def test_windows_in_days_store_no_grid_and_meet_a_rivals_forecast_for_each(filed
         model = eepas_core.load_model("study.yaml")
     (filed / "theirs").mkdir()
     for start, name in (("2010-01-01", "2010-01-01"), ("2011-05-16T12:00", "2011-05-16T1200")):
-        eepas_core.write_dat(model.forecast(start, days=500.5), filed / f"theirs/{name}.dat")
+        forecast = model.forecast(start, days=500.5, model="eepas")
+        eepas_core.write_dat(forecast, filed / f"theirs/{name}.dat")
     rival = {"path": "theirs/{start}.dat", "start": "2010", "end": "2013"}
     changes = {"forecast": {"window_days": 500.5}, "evaluation": {"rivals": {"other": rival}}}
     write_study(filed, changes, base=FILED)

@@ -24,17 +24,7 @@ from eepas_core.fitted.saved_model import save_model
 from eepas_core.forecast.catalogs import simulated_catalogs
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.windows import Start
-from eepas_core.periods import days_between
 from eepas_core.region.places import read_places
-
-_DAYS_IN_THREE_MONTHS = 89  # at the fewest
-
-
-class _Default(str):
-    """A default that equals its text, but can be told from the same text passed by the caller."""
-
-
-_EEPAS = _Default("eepas")
 
 
 class Model:
@@ -69,7 +59,7 @@ class Model:
         start: Start = None,
         months: int | None = None,
         *,
-        model: str = _EEPAS,
+        model: str | None = None,
         days: float | None = None,
     ) -> Forecast:
         """One model's forecast on the study's grid.
@@ -78,14 +68,6 @@ class Model:
         """
         name = self._checked(model)
         window = self._fitted.window(start, months, days, [name])
-        if model is _EEPAS and days_between(*window) < _DAYS_IN_THREE_MONTHS:
-            better = 'Pass model="ensemble"' if "ensemble" in self.models else "Fit the ensemble"
-            warn(
-                "The default model, EEPAS, forecasts no aftershocks, which can be most of the "
-                f"earthquakes in a window under three months. {better} to include them, or pass "
-                'model="eepas" to do without.',
-                stacklevel=2,
-            )
         return self._fitted.forecasts(window, [name])[name]
 
     def probability(
@@ -154,7 +136,7 @@ class Model:
         months: int | None = None,
         days: float | None = None,
         m_max: float | None = None,
-        model: str = "eepas",
+        model: str | None = None,
     ) -> pd.DataFrame:
         """The past earthquakes behind one model's answer to that question, the weightiest first.
 
@@ -169,7 +151,7 @@ class Model:
         return explanation(self._fitted.forecasters.by_name[name], query, self._fitted.data)
 
     def rate_density(
-        self, longitude: Any, latitude: Any, *, magnitude: Any, time: Any, model: str = "eepas"
+        self, longitude: Any, latitude: Any, *, magnitude: Any, time: Any, model: str | None = None
     ) -> Floats | float:
         """λ(t, m, x, y): the earthquakes expected per day, km² and magnitude unit, at points.
 
@@ -224,11 +206,14 @@ class Model:
     def _repr_html_(self) -> str:
         return model_as_html(self._fitted)
 
-    def _checked(self, model: str) -> str:
+    def _checked(self, model: str | None) -> str:
+        """That model; by default, the best."""
+        if model is None:
+            return self.models[0]
         if model not in self.models:
             names = ", ".join(map(repr, self.models))
             raise InputError(f"`model` is {model!r}, but must be one of {names}.")
-        return str(model)
+        return model
 
     def _answering(self, model: str | None, magnitudes: Magnitudes) -> str:
         """That model, if it answers for these magnitudes; by default, the best that does."""
