@@ -5,6 +5,7 @@ channels: [conda-forge]
 dependencies:
   - python=3.11
   - cartopy>=0.24
+  - filelock>=3.15
   - jinja2>=3.1
   - joblib>=1.4
   - markupsafe>=2.1
@@ -29,7 +30,7 @@ dependencies:
   - shapely>=2.0.4
   - tabulate>=0.9
   - threadpoolctl>=3.5
-  - urllib3>=2
+  - urllib3>=2.6.3
   - xarray>=2025.1.2
   - pip
   - pip: # not on conda-forge

@@ -45,7 +45,7 @@ def test_a_failure_leaves_no_file(serve, tmp_path, reply, cause, attempts):
     with pytest.raises(InputError, match=rf"from {url}: .*{cause}.* save it as .*a\.gz"):
         download_file(url, tmp_path / "a.gz")
     assert len(asked) == attempts
-    assert [path.name for path in tmp_path.iterdir()] == [".a.gz.lock"]
+    assert {path.name for path in tmp_path.iterdir()} <= {".a.gz.lock"}
 
 
 def test_no_server_is_reported_at_once_without_the_password(tmp_path, capsys, monkeypatch):

@@ -8,17 +8,19 @@ import ctypes
 import hashlib
 import os
 import shutil
+import sys
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
+
+from filelock import FileLock
 
 from eepas_catalog import clock
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed, checksum
-from eepas_catalog.locking import locked
 from eepas_core.artefacts import read_json, write_json
 from eepas_core.periods import Window
 from eepas_core.study.study import Study
@@ -52,11 +54,9 @@ def new_issue(archive: Path, name: str) -> Iterator[Path]:
             _remove_abandoned(archive)
 
 
-@contextmanager
-def archive_lock(archive: Path) -> Iterator[None]:
+def archive_lock(archive: Path) -> AbstractContextManager[object]:
     """While it is held, no issue is moved."""
-    with locked(archive / ".lock"):
-        yield
+    return FileLock(archive / ".lock")
 
 
 def issue_folders(archive: Path, holding: str) -> list[Path]:
@@ -150,7 +150,7 @@ def _link_or_copy(source: str, target: str) -> None:
 def _exchange(first: Path, second: Path) -> bool:
     """Swap two folders in one step. False where the system cannot, as on NFS or outside Linux."""
     working_folder, rename_exchange = -100, 2  # AT_FDCWD and RENAME_EXCHANGE in renameat2(2)
-    if not (rename := getattr(ctypes.CDLL(None), "renameat2", None)):
+    if sys.platform != "linux" or not (rename := getattr(ctypes.CDLL(None), "renameat2", None)):
         return False
     paths = working_folder, bytes(first), working_folder, bytes(second)
     return rename(*paths, rename_exchange) == 0
@@ -160,7 +160,7 @@ def _flush(folder: Path) -> None:
     """Without this, a power cut could leave the folder in place and its files empty."""
     for path in folder.rglob("*"):
         if path.is_file():
-            with path.open("rb") as file:
+            with path.open("ab") as file:  # Windows flushes only what is open for writing
                 os.fsync(file.fileno())
 
 

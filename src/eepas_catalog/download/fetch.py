@@ -10,7 +10,6 @@ from eepas_catalog import clock
 from eepas_catalog.download.coverage import UNSETTLED, Download, recorded, write_record
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed, checksum, replacing
-from eepas_catalog.locking import locked
 
 
 def joined(first: Download, second: Download) -> Download:
@@ -40,8 +39,10 @@ def fetch(address: str, path: str, want: Download) -> Download:
         return download(address, path, missing, recorded(path)) if missing else want
 
 
-def catalog_lock(path: str) -> AbstractContextManager[None]:
-    return locked(Path(path).with_name(f".{Path(path).name}.lock"))
+def catalog_lock(path: str) -> AbstractContextManager[object]:
+    from filelock import FileLock
+
+    return FileLock(Path(path).with_name(f".{Path(path).name}.lock"))
 
 
 def download(address: str, path: str, want: Download, reusable: Download | None) -> Download:
