@@ -20,7 +20,7 @@ def magnitudes(random, count):
 def laws_of(p, m):
     """Each event's productivity, width, c and p, as rows."""
     found = np.empty((4, len(m)))
-    for law in filter(None, (p, p.large_shocks)):
+    for law in (p, p.large_shocks):
         rows = m >= getattr(law, "from_magnitude", 0)
         found[0, rows] = law.K * np.exp(law.alpha * (m[rows] - M0))
         found[1, rows] = np.sqrt(law.d_0**2 + law.D**2 * 10 ** (m[rows] - 6))
@@ -31,13 +31,14 @@ def laws_of(p, m):
 def with_means(p):
     m = magnitudes(np.random.default_rng(0), 2_000_000)
     k, d, _, _ = laws_of(p, m)
-    if large := p.large_shocks:
-        large = replace(large, share_of_triggering=k[m >= large.from_magnitude].sum() / k.sum())
+    large = p.large_shocks
+    large = replace(large, share_of_triggering=k[m >= large.from_magnitude].sum() / k.sum())
     width = np.exp(np.average(np.log(d), weights=k))
     return replace(p, branching_ratio=k.mean(), typical_width=width, large_shocks=large)
 
 
-# All events follow one law, as in a fit that an earlier release stored.
+POOLED = Pooled.shipped()
+# No event is a large shock, so all follow one law.
 TRUTH = with_means(
     EtasParameters(
         mu=0.15,
@@ -50,15 +51,15 @@ TRUTH = with_means(
         anisotropy=0,
         branching_ratio=0,
         typical_width=0,
+        prior_targets=15,
+        large_shocks=replace(POOLED.large_shocks, from_magnitude=np.inf),
+        rate_errors=POOLED.rate_errors,
     )
 )
-POOLED = Pooled.shipped()
 LARGE_SHOCKS = replace(
     POOLED.large_shocks, K=0.06, alpha=2.3, c=0.015, p=1.1, d_0=1.5, from_magnitude=M0 + 1.5
 )
-WITH_LARGE_SHOCKS = with_means(
-    replace(TRUTH, K=0.2, large_shocks=LARGE_SHOCKS, rate_errors=POOLED.rate_errors)
-)
+WITH_LARGE_SHOCKS = with_means(replace(TRUTH, K=0.2, large_shocks=LARGE_SHOCKS))
 
 
 def omori_density(lag, p):
@@ -71,7 +72,7 @@ def offspring(random, parents, p, after=-np.inf):
     found = []
     while parents.shape[1]:
         k, large = laws_of(p, parents[1])[0], p.large_shocks
-        if large:
+        if np.isfinite(large.from_magnitude):
             z = random.gamma(large.gamma_shape, 1 / large.gamma_shape, len(k))
             k *= np.where(parents[1] >= large.from_magnitude, z, 1)
         children = np.repeat(parents, random.poisson(k), 1)

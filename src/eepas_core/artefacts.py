@@ -1,4 +1,7 @@
-"""Read and write results. Every file carries a format version, and appears whole or not at all."""
+"""Read and write results.
+
+Every file names its format and the release that wrote it, and appears whole or not at all.
+"""
 
 import json
 import math
@@ -9,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import replacing
+from eepas_core.resources import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,8 +52,12 @@ def _unreadable(path: str | Path, error: Exception) -> InputError:
     return InputError(f"{path}: {cause}. Run the study to write it.")
 
 
+def _stamped(record: Record) -> Record:
+    return plain({"format_version": FORMAT_VERSION, "eepas_version": VERSION, **record})
+
+
 def write_json(path: str | Path, record: Record) -> None:
-    text = json.dumps(plain({"format_version": FORMAT_VERSION, **record}), indent=1)
+    text = json.dumps(_stamped(record), indent=1)
     with replacing(path) as partial:
         partial.write_text(text + "\n", encoding="utf-8")
 
@@ -72,7 +80,7 @@ def write_table(
 
     if not isinstance(table, pa.Table):
         table = pa.Table.from_pandas(table, preserve_index=False, nthreads=1)
-    entries = plain({"format_version": FORMAT_VERSION, **metadata})
+    entries = _stamped(metadata)
     # Without Arrow's own schema, a dictionary-encoded column is read back as plain numbers.
     with (
         replacing(path) as partial,

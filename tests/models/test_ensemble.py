@@ -10,7 +10,7 @@ from studies import SMALL, InProcess
 
 import eepas_core
 from eepas_core.evaluation.horizons import score_windows
-from eepas_core.models.base.counts import NegativeBinomial, Poisson
+from eepas_core.models.base.counts import Poisson
 from eepas_core.models.base.query import Query
 from eepas_core.models.ensemble import out_of_sample_forecasts
 from eepas_core.models.ensemble.fit import FLOOR, stack
@@ -147,12 +147,9 @@ def test_what_eepas_adds_is_the_difference_between_the_two_ensembles(small):
     )
 
 
-@pytest.mark.parametrize(("mean", "dispersion"), [(0.01, 1), (3, 1), (0.4, 2.5), (60, 8)])
-def test_poisson_and_negative_binomial_counts_agree_with_scipy(mean, dispersion):
+@pytest.mark.parametrize("mean", [0.01, 3, 60])
+def test_poisson_counts_agree_with_scipy(mean):
     found, law = Poisson(mean), stats.poisson(mean)
-    if dispersion > 1:
-        found = NegativeBinomial(mean, dispersion)
-        law = stats.nbinom(mean / (dispersion - 1), 1 / dispersion)
     assert found.at_least_one == pytest.approx(law.sf(0))
     assert found.central(0.95) == list(law.interval(0.95))
 

@@ -4,6 +4,7 @@ from typing import NamedTuple, Protocol
 
 from eepas_core.arrays import Floats
 from eepas_core.region.grid import Grid
+from eepas_core.resources import VERSION
 
 _DEEPEST_KM = 700
 
@@ -43,6 +44,7 @@ def description(forecast: Gridded, depths: DepthRange | None = None) -> dict[str
         "title": f"{forecast.model.upper()} earthquake forecast{origin}",
         "model": forecast.model,
         "simulated": str(forecast.simulated).lower(),
+        "eepas_version": VERSION,
     }
     if depths:
         facts |= {"min_depth_km": f"{depths.top:g}", "max_depth_km": f"{depths.bottom:g}"}

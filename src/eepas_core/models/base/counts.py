@@ -47,18 +47,3 @@ class Poisson(CountDistribution):
 
     def cumulative(self, level: float) -> Floats:
         return special.pdtr(np.arange(int(self.mean + 12 * math.sqrt(self.mean) + 10)), self.mean)
-
-
-@dataclass(frozen=True)
-class NegativeBinomial(CountDistribution):
-    mean: float
-    dispersion: float  # the variance over the mean, above 1
-
-    @property
-    def at_least_one(self) -> float:
-        return -math.expm1(-self.mean * math.log(self.dispersion) / (self.dispersion - 1))
-
-    def cumulative(self, level: float) -> Floats:
-        mean, ratio = max(self.mean, 1e-12), self.dispersion
-        counts = np.arange(int(mean + 12 * math.sqrt(mean * ratio) + 12 * ratio))
-        return special.betainc(mean / (ratio - 1), counts + 1, 1 / ratio)

@@ -116,8 +116,7 @@ class Ensemble(Forecaster):
         )
 
     def counts(self, query: Query) -> list[list[CountDistribution]]:
-        errors = self.etas.parameters.rate_errors
-        return self.count_terms(query).distributions(errors) if errors else super().counts(query)
+        return self.count_terms(query).distributions(self.etas.parameters.rate_errors)
 
     def without(self, part: str) -> Forecaster:
         return _Rest(self.parts, getattr(self.parameters, f"without_{part}"))

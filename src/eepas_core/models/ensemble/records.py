@@ -25,8 +25,7 @@ class EnsembleParameters(Weightings):
     eepas: EepasParameters  # of its precursor map
     pooled: list[Weighting]
     width_share: float  # as in `Parts`
-    memory_days: float | None = None  # likewise
-    clustering: dict[str, float] | None = None  # see `fitted/older_releases/forecasters.py`
+    memory_days: float | None  # likewise
 
 
 class EnsembleFit(Fit):

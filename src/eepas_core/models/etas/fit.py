@@ -121,6 +121,9 @@ def fit_etas(
             anisotropy=anisotropy,
             branching_ratio=n,
             typical_width=np.exp(log_d_0),
+            prior_targets=worth_of_law(limits),
+            large_shocks=generic,
+            rate_errors=pooled.rate_errors,
         )
 
     def with_large_shocks(observed: Observed, p: EtasParameters) -> Observed:
@@ -145,12 +148,7 @@ def fit_etas(
         z, converged = _maximise(likelihood, parameters, z, close_enough=0.02 + tolerance / 2)
 
     ordinary = parameters(z)
-    best = replace(
-        ordinary,
-        prior_targets=worth_of_law(limits),
-        large_shocks=replace(large, d_0=ordinary.d_0),
-        rate_errors=pooled.rate_errors,
-    )
+    best = replace(ordinary, large_shocks=replace(large, d_0=ordinary.d_0))
     best = _with_future_events(best, magnitudes, shares, limits.m0)
     background, triggered = likelihood.expected(best)
     log_rates, scores = likelihood.log_rates(best)
@@ -179,7 +177,6 @@ def _with_future_events(
     p: EtasParameters, magnitudes: Floats, shares: Floats, m0: float
 ) -> EtasParameters:
     """With the means over those magnitudes that later generations are forecast with."""
-    assert p.large_shocks
     productivity, width = p.productivity_and_width(magnitudes, m0)
     offspring = shares * productivity
     of_large = offspring[magnitudes >= p.large_shocks.from_magnitude].sum() / offspring.sum()

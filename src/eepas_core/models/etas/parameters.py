@@ -85,36 +85,21 @@ class EtasParameters(Triggering):
     mu: float  # background events per day in R
     branching_ratio: float  # the mean productivity of a future event
     typical_width: float  # km: the geometric mean of future events' d, weighted by productivity
-    # The defaults are those of a fit that was stored without these.
-    anisotropy: float = 1.0
-    prior_targets: float = 15.0  # as in `TargetRates`
-    large_shocks: LargeShocks | None = None  # with None, all events are alike and none is missed
-    rate_errors: RateErrors | None = None  # with None, counts are Poisson
-
-    @property
-    def later_width(self) -> float:
-        """What a kernel widens by for the later generations, in km.
-
-        Ruptures hold sequences together. Without them, every generation adds its width.
-        """
-        generations = 1 if self.large_shocks else 1 / (1 - self.branching_ratio * self.omori(365.0))
-        return float(generations * self.typical_width)
+    prior_targets: float  # as in `TargetRates`
+    large_shocks: LargeShocks
+    rate_errors: RateErrors
 
     def mean_omori(self, lag: Floats) -> Floats:
         """Omori's law for the aftershocks of a future event of unknown size."""
-        if not self.large_shocks:
-            return self.omori(lag)
         share = self.large_shocks.share_of_triggering
         return (1 - share) * self.omori(lag) + share * self.large_shocks.omori(lag)
 
     def productivity_and_width(self, m: Floats, m0: float) -> tuple[Floats, Floats]:
         """Of events of any size, before any of their aftershocks is seen."""
-        k, d = self.productivity(m - m0), self.width(m)
-        if large := self.large_shocks:
-            is_large = m >= large.from_magnitude
-            k = np.where(is_large, large.productivity(m - m0), k)
-            d = np.where(is_large, large.width(m), d)
-        return k, d
+        large = self.large_shocks
+        is_large = m >= large.from_magnitude
+        k = np.where(is_large, large.productivity(m - m0), self.productivity(m - m0))
+        return k, np.where(is_large, large.width(m), self.width(m))
 
 
 class Pooled(Result):

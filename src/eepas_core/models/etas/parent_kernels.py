@@ -54,7 +54,7 @@ class ParentKernels:
         Its last silence would otherwise count as evidence that the sequence is weak.
         """
         errors, is_cut_off = self.parameters.rate_errors, times > self._after_last_event
-        if not (self.sequences and errors and is_cut_off.any()):
+        if not is_cut_off.any():
             return np.zeros(len(times), bool)
         chances = self.sequences.chance_of_silence(
             self._after_last_event, times[is_cut_off], errors.aftershocks
@@ -68,13 +68,11 @@ class ParentKernels:
 
     @cached_property
     def past(self) -> PastEvents:
-        large = self.parameters.large_shocks
-        return PastEvents(self.smoothed, self.limits, large.from_magnitude if large else np.inf)
+        return PastEvents(self.smoothed, self.limits, self.parameters.large_shocks.from_magnitude)
 
     @cached_property
-    def sequences(self) -> Sequences | None:
-        large = self.parameters.large_shocks
-        return Sequences(self.past, self.parameters, large) if large else None
+    def sequences(self) -> Sequences:
+        return Sequences(self.past, self.parameters, self.parameters.large_shocks)
 
     @cached_property
     def productivity(self) -> Floats:
@@ -88,13 +86,13 @@ class ParentKernels:
         own = Sources(
             events.x, events.y, p.width(events.m), tempered(self.past.shapes, p.anisotropy)
         )
-        return Sources.joined([own, self.sequences.rupture.sources]) if self.sequences else own
+        return Sources.joined([own, self.sequences.rupture.sources])
 
     @cached_property
     def parent_rows(self) -> Integers:
         """The event that each of `kernels` belongs to."""
         rows, sequences = np.arange(len(self.data.events)), self.sequences
-        return np.append(rows, sequences.rows[sequences.rupture.shock]) if sequences else rows
+        return np.append(rows, sequences.rows[sequences.rupture.shock])
 
     def strength(self, query: Query) -> Floats:
         return self.strength_in(query.windows)
@@ -105,14 +103,13 @@ class ParentKernels:
         strength = np.empty((len(self.sources.x), count))
         own, on_ruptures = np.split(strength, [2 * len(events)])
         self._fill(own, self.parameters, events.t, self.productivity, windows)
-        if sequences:
-            cut_offs, of_shocks = self.cut_offs(windows), np.empty((2 * len(sequences.rows), count))
-            shocks, k = sequences.shocks, sequences.productivity
-            self._fill(of_shocks, sequences.law, shocks.t, k, windows)
-            z, shock = sequences.posterior(cut_offs)[0], sequences.rupture.shock
-            shares = sequences.rupture_shares(cut_offs)
-            for generation in (DIRECT, LATER):
-                on_ruptures[generation::2] = shares * (z * of_shocks[generation::2])[shock]
+        cut_offs, of_shocks = self.cut_offs(windows), np.empty((2 * len(sequences.rows), count))
+        shocks, k = sequences.shocks, sequences.productivity
+        self._fill(of_shocks, sequences.law, shocks.t, k, windows)
+        z, shock = sequences.posterior(cut_offs)[0], sequences.rupture.shock
+        shares = sequences.rupture_shares(cut_offs)
+        for generation in (DIRECT, LATER):
+            on_ruptures[generation::2] = shares * (z * of_shocks[generation::2])[shock]
         return strength
 
     def _fill(self, out: Floats, law: Triggering, t: Floats, k: Floats, windows: Floats) -> None:
@@ -151,7 +148,7 @@ class ParentKernels:
 
     @cached_property
     def sources(self) -> Sources:
-        """Each kernel twice."""
+        """Each kernel twice. Ruptures hold sequences together, so it is widened only once."""
         p, kernels = self.parameters, self.kernels
-        widths = (kernels.d[:, None] + [0, p.later_width]).ravel()
+        widths = (kernels.d[:, None] + [0, p.typical_width]).ravel()
         return replace(kernels[np.arange(len(kernels.d)).repeat(2)], d=widths)

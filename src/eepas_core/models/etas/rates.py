@@ -35,12 +35,11 @@ class Etas(Forecaster):
 
     @property
     def is_poisson(self) -> bool:
-        return self.parameters.rate_errors is None
+        return False
 
     def counts(self, query: Query) -> list[list[CountDistribution]]:
-        if not (errors := self.parameters.rate_errors):
-            return super().counts(query)
-        return self.count_terms(query, self.components(query), self.triggered).distributions(errors)
+        terms = self.count_terms(query, self.components(query), self.triggered)
+        return terms.distributions(self.parameters.rate_errors)
 
     def components(self, query: Query) -> dict[str, Floats]:
         per_event = self._per_event(query.windows, query.edges).sum(axis=1, keepdims=True)

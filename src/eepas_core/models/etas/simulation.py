@@ -82,7 +82,7 @@ class Continuations:
         steady = np.concatenate([expected for _, expected in self.steady])
         steady *= days / parents.background_days(self.window)
         radius_km = np.sqrt(parents.data.outline.area.item() / np.pi)
-        steady_variance = long_term_variance(errors, radius_km) if errors else 0.0
+        steady_variance = long_term_variance(errors, radius_km)
 
         def with_steady(of_parents: NDArray, of_steady: Floats | float) -> NDArray:
             return np.append(of_parents, np.broadcast_to(of_steady, len(steady)))
@@ -105,7 +105,7 @@ class Continuations:
             y=sources.y,
             d=sources.d,
             shapes=sources.shapes,
-            common_variance=float(errors.aftershocks) if errors else 0.0,
+            common_variance=float(errors.aftershocks),
         )
 
     def _direct_aftershocks(self) -> tuple[Floats, Floats]:
@@ -113,11 +113,10 @@ class Continuations:
         triggered, sequences = self.triggered, self.triggered.parents.sequences
         direct = triggered.direct_by_kernel(np.array([[self._cut_off], self.window[1]]))[:, 0]
         variance = np.zeros(len(direct))
-        if sequences:
-            shock, on_ruptures = sequences.rupture.shock, slice(len(sequences.past.events), None)
-            shape = sequences.posterior(np.array([self._cut_off]))[1][:, 0]
-            is_active = np.bincount(shock, direct[on_ruptures], len(shape)) > _ACTIVE_SHOCK
-            variance[on_ruptures] = (is_active / shape)[shock]
+        shock, on_ruptures = sequences.rupture.shock, slice(len(sequences.past.events), None)
+        shape = sequences.posterior(np.array([self._cut_off]))[1][:, 0]
+        is_active = np.bincount(shock, direct[on_ruptures], len(shape)) > _ACTIVE_SHOCK
+        variance[on_ruptures] = (is_active / shape)[shock]
         return direct, variance
 
     @cached_property
@@ -129,8 +128,8 @@ class Continuations:
         )
         middles, large = (edges[:-1] + edges[1:]) / 2, p.large_shocks
         productivity, width = p.productivity_and_width(middles, m0)
-        kind = np.where(middles >= (large.from_magnitude if large else np.inf), LARGE, ORDINARY)
-        of_large = large.share_of_triggering if large else 0.0
+        kind = np.where(middles >= large.from_magnitude, LARGE, ORDINARY)
+        of_large = large.share_of_triggering
         wanted = p.branching_ratio * np.array([1 - of_large, of_large])
         productivity *= wanted[kind] / np.bincount(kind, shares * productivity)[kind]
         return kernels.Branching(
@@ -139,6 +138,6 @@ class Continuations:
             productivity=productivity,
             width=width,
             kind=kind,
-            omori=np.array([[law.c, law.p] for law in (p, large or p)]),
-            large_variance=1 / large.gamma_shape if large else 0.0,
+            omori=np.array([[law.c, law.p] for law in (p, large)]),
+            large_variance=1 / large.gamma_shape,
         )

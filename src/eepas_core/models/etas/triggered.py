@@ -33,7 +33,7 @@ class Triggered:
         variance, strength = np.zeros(query.shape[:2]), query.ask(self._strength)
         first = 2 * len(parents.data.events)
         on_ruptures = first + np.flatnonzero(strength[first:].any(axis=1))
-        if not sequences or not len(on_ruptures):
+        if not len(on_ruptures):
             return variance
         shocks, firsts = np.unique(
             sequences.rupture.shock[(on_ruptures - first) // 2], return_index=True
