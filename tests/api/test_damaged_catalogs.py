@@ -85,3 +85,11 @@ def test_a_fault_that_the_fit_had_too_is_not_refused(tmp_path):
     events, _ = DAMAGE["coverage"]
     fit(events).save(tmp_path / "model")
     assert eepas_core.load_model(tmp_path / "model", events).findings[0]["kind"] == "coverage"
+
+
+def test_a_study_whose_own_file_has_lost_a_sixth_of_its_events_gives_no_forecast(filed):
+    rows = (filed / "simulated.csv").read_text().splitlines(keepends=True)
+    del rows[1::6]
+    (filed / "simulated.csv").write_text("".join(rows))
+    with pytest.raises(eepas_core.InputError, match="where the parameters were fitted to"):
+        eepas_core.load_model(filed)

@@ -29,8 +29,9 @@ def evaluate_period(
     start = start or periods.learning_end
     first, _ = choose_window(study, fitted.catalog, data, start, months, days)
     usual = periods.testing_end if (periods.testing_end or "") > first else data.complete_until
-    width = None if days else len("2012-01-31")  # only windows in days can end at a time of day
+    width = None if days else len("2012-01-31")  # successive months run from midnight
     last = min(written(moment(str(end or usual)[:width], "end")), data.complete_until[:width])
+    first = first[:width]
     if first >= last:
         raise InputError(
             f"There is nothing to score from {first} to {last}; the catalog ends on "

@@ -20,7 +20,7 @@ _SHARE_BELOW_A_CUT = 0.02  # a catalog that is cut may still hold a few smaller 
 _FEWEST_EVENTS = 30  # so many lie well above Mc by chance only one time in a million
 _LONGEST_INCOMPLETENESS_DAYS = 90  # for which a network may miss a sequence's small aftershocks
 # Shares of the precursors that the parameters were fitted to.
-_WARN_BELOW, _REFUSE_BELOW = 0.97, 0.7
+_WARN_BELOW, _REFUSE_BELOW = 0.97, 0.9
 
 
 def check_catalog(
@@ -46,12 +46,12 @@ def check_catalog(
         f"has {count:,} precursors before {past.until}, where the parameters were fitted to "
         f"{past.precursors:,}"
     )
-    if shortfall and is_newer and share < _REFUSE_BELOW:
+    if shortfall and share < _REFUSE_BELOW:
         faults.append(f"{shortfall}. Supply all of its years, places and magnitudes, or fit again.")
     if fault := next(filter(None, faults), None):
-        raise InputError(f"{record.name}: a forecast from it would be far too low, as it {fault}")
+        raise InputError(f"{record.name}: a forecast from it would be too low, as it {fault}")
     if shortfall and share < _WARN_BELOW:
-        return [f"The catalog {shortfall}, so the forecast is too low. Fit again."]
+        return [f"The catalog {shortfall}, so the forecast is a little low. Fit again."]
     return []
 
 

@@ -1,8 +1,7 @@
 """The window that a question is about."""
 
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, timedelta
 from numbers import Real
-from warnings import warn
 
 from dateutil.relativedelta import relativedelta
 
@@ -28,7 +27,7 @@ def choose_window(
     months: int | None,
     days: float | None,
 ) -> Window:
-    """A window in days may begin at any second, and one in months begins at midnight."""
+    """A window may begin at any second."""
     if months is not None and days is not None:
         raise InputError("The horizon is given in both months and days. Give one.")
     if months is None and days is None:
@@ -40,8 +39,6 @@ def choose_window(
     seen_until = first_unseen_day(study)
     start = start or max(_next_start(study, catalog, data, in_days=days is not None), seen_until)
     first = moment(start, "start").replace(microsecond=0)
-    if days is None:
-        first = _midnight_of(start)
     if first.year > 9000:
         raise InputError(f"The start {start!r} is too far off. Check its year.")
     if written(first) < seen_until:
@@ -67,18 +64,6 @@ def _days(days: float) -> relativedelta:
             f"The horizon must be a number of days, from a minute (0.0007) to {_MOST_DAYS:,}."
         )
     return relativedelta(seconds=seconds)
-
-
-def _midnight_of(start: str | date) -> datetime:
-    """The start of the day as it was written. Warns if that drops a time of day."""
-    midnight = moment(str(start)[:10], "start")
-    if datetime.fromisoformat(str(start)).time() != time():
-        warn(
-            f"A window in months starts at midnight, so this one starts on {written(midnight)}, "
-            f"and knows nothing of that day. To start at {start}, give the horizon in days.",
-            stacklevel=5,
-        )
-    return midnight
 
 
 def first_unseen_day(study: Study) -> str:
@@ -124,11 +109,9 @@ def are_delayed(names: list[str]) -> bool:
 def _next_start(study: Study, catalog: Selection, data: Dataset, in_days: bool) -> str:
     """The month or day after the catalog; or the minute after it, during a sequence."""
     last_day = add_days(study.catalog.end, -1) if study.catalog.end else catalog.last_event[:10]
-    if not in_days:
-        return following_month(last_day)
     last_event = datetime.fromisoformat(catalog.last_event)
     is_recent = data.events.t > data.days(catalog.last_event) - _URGENT_DAYS
     is_urgent = (data.events.m[is_recent] >= study.magnitudes.m_target - 1e-9).any()
     if is_urgent and not study.catalog.end and last_event.hour < 23:
         return written(last_event.replace(second=0, microsecond=0) + timedelta(minutes=1))
-    return add_days(last_day, 1)
+    return add_days(last_day, 1) if in_days else following_month(last_day)
