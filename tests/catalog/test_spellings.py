@@ -193,20 +193,41 @@ def test_a_short_header_that_nothing_settles_is_refused(read):
     ("header", "encoding"),
     [
         ("Fecha;Hora;Longitud (º);Latitud (º);Profundidad (km);Magnitud (M)", "cp1252"),
-        ("Data;Ora;Longitudine;Latitudine;Profondità;Magnitudo", "cp850"),
+        ("Data;Ora;Longitudine;Latitudine;Profondità;Magnitudo", "cp1252"),
         ("Data;Horário;Longitude;Latitude;Profundidade;Magnitude", "cp1252"),
         ("Date;Heure;Longitude;Latitude;Profondeur;Magnitude", "cp1252"),
-        ("Datum;Uhrzeit;Länge;Breite;Tiefe [km];Stärke", "mac_roman"),
+        ("Datum;Uhrzeit;Länge;Breite;Tiefe [km];Stärke", "cp1252"),
         ("Oluş tarihi;Oluş zamanı;Boylam;Enlem;Derinlik;Büyüklük", "cp1254"),
         ("tgl;ot;Bujur;Lintang;Kedalaman;Kekuatan", "ascii"),
-        ("日期;时间;经度(°);纬度(°);深度(千米);震级(M)", "gbk"),
-        ("日期;時間;經度;緯度;深度;規模", "big5"),
-        ("地震の発生日;地震の発生時刻;経度;緯度;深さ;Ｍ", "shift_jis"),
     ],
 )
 def test_headers_in_other_languages(read, header, encoding):
     text = f"{header}\n2016-08-24;01:36:32;{PLACE}\n"
     assert tuples(read(text)) == tuples(read(text.encode(encoding))) == [EVENT]
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("日期;时间;经度(°);纬度(°);深度(千米);震级(M)", "gbk"),
+        ("日期;時間;經度;緯度;深度;規模", "big5"),
+        ("地震の発生日;地震の発生時刻;経度;緯度;深さ;Ｍ", "shift_jis"),
+        ("date;time;lon;lat;depth;mag", "utf-16-le"),
+    ],
+)
+def test_headers_that_cannot_be_decoded_are_refused(read, header, encoding):
+    text = f"{header}\n2016-08-24;01:36:32;{PLACE}\n"
+    assert tuples(read(text)) == [EVENT]
+    with pytest.raises(InputError, match="UTF-8"):
+        read(text.encode(encoding))
+
+
+@pytest.mark.parametrize("place", ["Ñuñoa", "東京都", "Камчатка"])
+@pytest.mark.parametrize("encoding", ["shift_jis", "gbk", "cp1251", "cp1252", "mac_roman"])
+def test_the_code_page_of_a_remark_changes_no_value(read, place, encoding):
+    row = b"2016-08-24;01:36:32;71.25;33.5;8;6.1;" + place.encode(encoding, "replace")
+    header = "date;time;Lon (°W);Lat (°S);depth;mag;place\n".encode("cp1252")
+    assert tuples(read(header + row))[0][1:] == (-71.25, -33.5, 8, 6.1)
 
 
 def table(header, *rows):

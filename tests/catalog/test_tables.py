@@ -28,9 +28,8 @@ ZMAP = """\
 SAME_EVENTS = {
     "clean": CLEAN,
     **{
-        f"{encoding} {'with' if mark else 'without'} a mark": (mark + CLEAN).encode(encoding)
+        encoding: ("\ufeff" + CLEAN).encode(encoding)
         for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
-        for mark in ("", "\ufeff")
     },
     "code page": CLEAN.encode("cp1252"),
     "windows line ends": CLEAN.replace("\n", "\r\n"),

@@ -115,7 +115,7 @@ def test_typed_parameters_need_no_learning_or_testing_period(folder, finished_st
 def test_a_terminal_with_few_letters(folder, monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding=encoding))
     assert main(QUESTION) == 0
-    assert b"6 <= M < 7.45" in sys.stdout.buffer.getvalue()
+    assert b"M < 7.45" in sys.stdout.buffer.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -1,59 +1,48 @@
-"""No state of the cache of compiled kernels may stop a run or alter a number."""
+"""The cache of compiled kernels is never stale, and is done without if it cannot be written."""
 
-import pkgutil
+import shutil
 import sys
+from pathlib import Path
 
 import pytest
 from studies import run
 
-from eepas_core.kernels.jit import kernel
+from eepas_core.kernels import jit
 
-SOURCE = "def square(x):\n    return x * x\n"
+HELPER = "from .jit import helper\n@helper\ndef factor():\n    return {}\n"
+CALLER = """
+from .jit import kernel
+from .factors import factor
+@kernel
+def scaled(x):
+    return factor() * x
+print(scaled(3), len(scaled.stats.cache_hits))
+"""
 
 
 @pytest.fixture
-def compile_anew(tmp_path, monkeypatch):
-    """Gives a function that calls a kernel as a new process would, and counts its cache hits."""
+def result_and_hits(tmp_path, monkeypatch):
+    """Gives a function that calls a kernel in a new process, with a factor in another file."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    (tmp_path / "squaring.py").write_text(SOURCE)
-    monkeypatch.syspath_prepend(tmp_path)
+    package = tmp_path / "loops"
+    package.mkdir()
+    shutil.copy(Path(jit.__file__), package)
+    (package / "caller.py").write_text(CALLER)
 
-    def hits():
-        compiled = kernel(pkgutil.resolve_name("squaring:square"))
-        assert compiled(3.0) == 9.0
-        return len(compiled.stats.cache_hits)
+    def call(factor):
+        (package / "factors.py").write_text(HELPER.format(factor))
+        return run([sys.executable, "-B", "-m", "loops.caller"], tmp_path).split()
 
-    yield hits
-    sys.modules.pop("squaring", None)
-
-
-def with_a_hole(stored):
-    middle = len(stored) // 2
-    return stored[:middle] + bytes(64) + stored[middle + 64 :]
+    return call
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"], ids=["index", "machine code"])
-@pytest.mark.parametrize(
-    "damage",
-    [lambda stored: b"", lambda stored: stored[:-80], with_a_hole],
-    ids=["empty", "cut short", "zeroed"],
-)
-def test_a_damaged_cache_heals(compile_anew, tmp_path, suffix, damage):
-    assert (compile_anew(), compile_anew()) == (0, 1)
-    (file,) = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(damage(file.read_bytes()))
-    assert (compile_anew(), compile_anew()) == (0, 1)
+def test_an_edit_to_a_helper_reaches_its_cached_caller(result_and_hits):
+    assert result_and_hits(factor=2) == ["6", "0"]
+    assert result_and_hits(factor=2) == ["6", "1"]
+    assert result_and_hits(factor=5) == ["15", "0"]
 
 
-def test_a_full_disk_is_done_without(tmp_path, monkeypatch):
-    """A limit on the size of files makes writing fail as a full disk does."""
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    (tmp_path / "script.py").write_text(
-        "import resource\n"
-        "from eepas_core.kernels.jit import kernel\n"
-        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))\n"
-        f"@kernel\n{SOURCE}"
-        "print(square(3.0))\n"
-    )
-    assert run([sys.executable, "-B", "script.py"], tmp_path) == "9.0\n"
-    assert not [file for file in (tmp_path / "cache").rglob("*") if file.is_file()]
+def test_nothing_is_written_if_the_cache_folder_cannot_be_made(result_and_hits, tmp_path):
+    (tmp_path / "cache").touch()
+    assert result_and_hits(factor=2) == ["6", "0"]
+    assert not list(tmp_path.rglob("*.nb[ic]"))

@@ -21,7 +21,7 @@ from eepas_app.commands import (
     score,
     update,
 )
-from eepas_app.terminal import spell_out_what_is_lacking
+from eepas_app.terminal import name_what_is_lacking
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import ENTERED
 
@@ -40,7 +40,7 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    spell_out_what_is_lacking()
+    name_what_is_lacking()
     if argv is None:  # a short-lived process, whose imports make many objects and no garbage
         gc.set_threshold(500_000)
     parser = argparse.ArgumentParser(

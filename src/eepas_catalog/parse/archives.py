@@ -23,7 +23,7 @@ _DAMAGE = (EOFError, OSError, ValueError, zipfile.BadZipFile, zlib.error, lzma.L
 def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise _too_large()
+            raise _too_large(MAX_BYTES)
         with path.open("rb") as file:
             return _read_at_most(file, MAX_BYTES)  # a pipe has no size to check
     except FileNotFoundError:
@@ -34,9 +34,9 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}.") from None
 
 
-def unpack(data: bytes) -> Iterator[tuple[str | None, bytes]]:
+def unpack(data: bytes, most_bytes: int = MAX_BYTES) -> Iterator[tuple[str | None, bytes]]:
     """Yield the name and content of each file in a zip archive, or None and the only content."""
-    allowed = min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * len(data)))
+    allowed = min(most_bytes, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * len(data)))
     try:
         if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")) or is_office_file(data):
             yield None, _gunzip(data, allowed)
@@ -75,21 +75,14 @@ def _members(archive: zipfile.ZipFile, allowed: int) -> list[zipfile.ZipInfo]:
     if len(members) > MAX_MEMBERS:
         raise InputError(f"the archive holds over {MAX_MEMBERS:,} files. Join them into fewer.")
     if sum(member.file_size for member in members) > allowed:
-        raise _too_large()
+        raise _too_large(allowed)
     return members
 
 
 def _gunzip(data: bytes, allowed: int) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
-    # One call is quicker than gzip's small reads, but stops at the end of the first member.
-    stream = zlib.decompressobj(wbits=31)
-    content = stream.decompress(data, allowed + 1)
-    if len(content) > allowed:
-        raise _too_large()
-    if stream.eof and not stream.unused_data:
-        return content
-    with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+    with gzip.open(io.BytesIO(data)) as file:
         return _read_at_most(file, allowed)
 
 
@@ -98,12 +91,12 @@ def _read_at_most(file: io.BufferedIOBase | IO[bytes], allowed: int) -> bytes:
     while block := file.read(1 << 22):
         content.write(block)
         if content.tell() > allowed:
-            raise _too_large()
+            raise _too_large(allowed)
     return content.getvalue()
 
 
-def _too_large() -> InputError:
+def _too_large(allowed: int) -> InputError:
     return InputError(
-        f"too large. A file may hold {MAX_BYTES / 1e9:g} GB, and an archive may unpack to "
-        f"{MAX_EXPANSION} times its size. Unpack it, or split it into several files."
+        f"too large: it holds over {allowed / 1e6:,.0f} MB. Unpack it if it is an archive, "
+        "or split it into several files."
     )

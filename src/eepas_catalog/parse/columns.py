@@ -1,5 +1,6 @@
 """Choose the column to read for each role."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.parse.headers import SHORT_HEADERS, TIME_ROLES, short_name, zone_of
+from eepas_catalog.parse.headers import SHORT_HEADERS, TIME_ROLES, count_known, short_name, zone_of
 from eepas_catalog.parse.inference import infer_roles
 from eepas_catalog.parse.inference.advice import OpenRolesError, list_headers, missing_roles
 from eepas_catalog.parse.options import Choice, as_list, setting
@@ -19,6 +20,8 @@ from eepas_catalog.parse.zones import LOCAL, UTC
 
 _MOST_COLUMNS = 2000
 _LABELS = ("type", "id", "scale", "catalog_id")
+# How other scripts come out when their code page is read as Windows-1252.
+_GARBLED = re.compile(r"[\x80-\xffŒœŠšŸŽžƒˆ˜–-›€™]{4}")
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,8 @@ def match_columns(columns: Sequence[Column], chosen: Mapping[str, Choice]) -> Ma
     if len(columns) > _MOST_COLUMNS:
         raise NotACatalogError(f"it has over {_MOST_COLUMNS:,} columns. Give each event a row.")
     headers = [column.header for column in columns]
+    if any(map(_GARBLED.search, headers)) and max(count_known(headers, chosen), len(chosen)) < 4:
+        raise InputError("its headers are in a code page that is not read. Save it in UTF-8.")
     picked = {
         role: [_find(headers, role, one) for one in as_list(choice)]
         for role, choice in chosen.items()

@@ -1,8 +1,5 @@
 """Regions as GIS programs save them: recognise the format, and bring its polygons to degrees."""
 
-import io
-import zipfile
-import zlib
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +10,7 @@ import pyproj
 import shapely
 
 from eepas_catalog.errors import InputError
+from eepas_catalog.parse.archives import unpack
 from eepas_catalog.text import decode
 from eepas_core.arrays import Floats
 from eepas_core.region.drawings import (
@@ -28,7 +26,7 @@ from eepas_core.region.outlines import Shape, rings_to_shape
 
 _SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3", b"PK\x03\x04"
 _MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson", ".wkt")
-_LARGEST_MEMBER = 200_000_000
+_MOST_BYTES_UNPACKED = 200_000_000
 _PIECES_OF_AN_OUTLINE = 2000  # so that edges that are straight in a projection keep their course
 
 
@@ -61,33 +59,20 @@ def _beside(path: Path, suffix: str) -> Path | None:
 
 
 def _read_archive(data: bytes) -> Drawing | None:
-    with TemporaryDirectory() as folder:
-        try:
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                path = _extract(archive, Path(folder))
-        except InputError:
-            raise
-        except (EOFError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error):
-            raise InputError("the archive is cut short or damaged. Zip the files again.") from None
-        content = path.read_bytes()
-        return None if content.startswith(_ZIP) else read_drawing(content, path)
-
-
-def _extract(archive: zipfile.ZipFile, folder: Path) -> Path:
     """Unpack an archive's one GIS file and its companions, under names of our own."""
-    members = {Path(member.filename.lower()): member for member in archive.infolist()}
-    main = [name for name in members if name.suffix in _MAIN_FILES and name.name[0] != "."]
+    unpacked = unpack(data, _MOST_BYTES_UNPACKED)
+    members = {Path(name.lower()): content for name, content in unpacked if name}
+    main = [name for name in members if name.suffix in _MAIN_FILES]
     if len(main) != 1:
         raise InputError(
             f"the archive holds {len(main)} GIS files. Unzip it, and name the one to use."
         )
-    for suffix in (main[0].suffix, ".shx", ".prj", ".dbf", ".cpg"):
-        if member := members.get(main[0].with_suffix(suffix)):
-            if member.file_size > _LARGEST_MEMBER:
-                raise InputError("the archive is too large. Simplify the outline.")
-            with archive.open(member) as file:
-                (folder / f"region{suffix}").write_bytes(file.read(_LARGEST_MEMBER))
-    return folder / f"region{main[0].suffix}"
+    with TemporaryDirectory() as folder:
+        for suffix in (main[0].suffix, ".shx", ".prj", ".dbf", ".cpg"):
+            if content := members.get(main[0].with_suffix(suffix)):
+                Path(folder, f"region{suffix}").write_bytes(content)
+        content, path = members[main[0]], Path(folder, f"region{main[0].suffix}")
+        return None if content.startswith(_ZIP) else read_drawing(content, path)
 
 
 def to_shape(polygons: list[list[Floats]], crs: str | None) -> Shape:

@@ -1,11 +1,11 @@
-"""Rebuild assets/coastlines.npz from Natural Earth's 1:10m layers (public domain).
+"""Rebuild the maps' coastlines.npz from Natural Earth's 1:10m layers (public domain).
 
 Land and borders come from npm's world-atlas. Lakes and towns come from the copy of Natural Earth
 in Debian 12's libmagics++-data (4.13.0), which is unpacked, not installed.
 
     npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
     apt-get download libmagics++-data && dpkg-deb --extract libmagics++-data_*.deb magics
-    python -m eepas_core.plots.make_coastlines \\
+    python tools/make_coastlines.py \\
         package/countries-10m.json magics/usr/share/magics/10m
 
 The work is done on the TopoJSON file's own integer grid, so no precision is lost.
