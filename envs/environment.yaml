@@ -5,6 +5,7 @@ channels: [conda-forge]
 dependencies:
   - python=3.11
   - cartopy>=0.24
+  - charset-normalizer>=3.3
   - filelock>=3.15
   - jinja2>=3.1
   - joblib>=1.4
@@ -15,6 +16,7 @@ dependencies:
   - numpy>=2.0
   - pandas>=3.0
   - pillow>=10
+  - platformdirs>=4
   - pyarrow>=17
   - pycsep>=0.8
   - pydantic>=2.12

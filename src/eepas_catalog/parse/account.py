@@ -42,7 +42,8 @@ def summarise(
         warnings.append(
             f"Rows that repeat another in time, place, depth and magnitude: {len(lookalikes):,} "
             f"(the first is {_locate(lookalikes, parts)[0]}). They are kept: with times in "
-            "whole seconds and no shared id, they may be distinct events."
+            "whole seconds and no shared id, they may be distinct events. A study merges those "
+            "that have a time of day."
         )
     return {
         "files": [_describe(part, taken) for part, taken in zip(parts, scales, strict=True)],
