@@ -60,11 +60,13 @@ def with_own_eepas(region: Region) -> Parts:
     return replace(region.parts, eepas=region.value(region.wiring.until(day).parameters("eepas")))
 
 
-def with_own_weights(middle: ByRegion, whole: ByRegion, worth: float) -> Floats:
+def with_own_weights(middle: ByRegion, whole: ByRegion, prior_targets: float) -> Floats:
     """Weights learned on the middle third, and scored on the last."""
 
     def on_last_third(early: HorizonForecasts, both: HorizonForecasts, default: Weighting) -> float:
-        own = stack([early], [1 / early.repeats], np.array(list(default.weights.values())), worth)
+        own = stack(
+            [early], [1 / early.repeats], np.array(list(default.weights.values())), prior_targets
+        )
         late_targets = both.at_targets.shape[1] - early.at_targets.shape[1]
         return (score(both, own) - score(early, own)) / late_targets
 
@@ -101,7 +103,10 @@ def main() -> None:
 
     ends = ((each.learning.start + 2 * each.learning.end) / 3 for each in regions)
     middle = [forecasts_of(each.parts, each, end) for each, end in zip(regions, ends, strict=True)]
-    shrunk = {worth: with_own_weights(middle, whole, worth) for worth in (1, PRIOR_TARGETS, 1e6)}
+    shrunk = {
+        prior_targets: with_own_weights(middle, whole, prior_targets)
+        for prior_targets in (1, PRIOR_TARGETS, 1e6)
+    }
     gains["Weights hardly shrunk"] = shrunk[1] - shrunk[PRIOR_TARGETS]
     gains["Pooled weights alone"] = shrunk[1e6] - shrunk[PRIOR_TARGETS]
     rows = [

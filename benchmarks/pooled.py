@@ -27,8 +27,8 @@ def pooled_weights(forecasts: list[HorizonForecasts], without: str = "") -> Weig
     """Each region counts alike. ETAS's prior weight is 1."""
     prior = np.array([FLOOR if part == "sup" else float(part != without) for part in PARTS])
     prior_targets = np.array([_ETAS_PRIOR_TARGETS if part == "etas" else 1e-3 for part in PARTS])
-    worth = [_TARGETS_PER_REGION / each.at_targets.shape[1] for each in forecasts]
-    return stack(forecasts, worth, prior, prior_targets)
+    likelihood_weights = [_TARGETS_PER_REGION / each.at_targets.shape[1] for each in forecasts]
+    return stack(forecasts, likelihood_weights, prior, prior_targets)
 
 
 def pooled_from(evidence: list[OutOfSample]) -> Weightings:

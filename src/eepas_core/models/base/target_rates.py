@@ -15,7 +15,7 @@ _SHARE_MEMORY_DAYS = 3650.0  # catalogs drift, so the share of targets forgets
 _B_VALUE_ERROR = 0.07  # of a b-value from small events, taken up to the targets
 
 
-def worth_of_law(limits: Thresholds) -> float:
+def prior_targets_of_law(limits: Thresholds) -> float:
     """How many targets would fix their share as well as the Gutenberg–Richter law does."""
     return (_B_VALUE_ERROR * math.log(10) * max(limits.m_target - limits.m0, 0.5)) ** -2
 
@@ -41,8 +41,8 @@ class TargetRates:
         by_law = np.exp(-limits.beta * (limits.m_target - limits.m0))
         fading = np.exp((t[0] - starts) / _SHARE_MEMORY_DAYS)
         targets, events = self._weighted_counts[:, np.searchsorted(t, starts)] * fading
-        worth = self.prior_targets or worth_of_law(limits)
-        return (targets + worth) / (events + worth / by_law)
+        prior = self.prior_targets or prior_targets_of_law(limits)
+        return (targets + prior) / (events + prior / by_law)
 
     def per_target(self, starts: Floats, edges: Floats, b_value: float | None = None) -> Floats:
         """The earthquakes in each magnitude bin for each target, as [window, bin].

@@ -30,20 +30,21 @@ _STEPS = 500
 
 def stack(
     forecasts: list[HorizonForecasts],
-    worth: list[float],
+    likelihood_weights: list[float],
     prior: Floats,
     prior_targets: float | Floats,
 ) -> Weighting:
-    """Maximise Σ worth · (Σ ln w·λ − w·N) with a gamma prior on each w, by the EM algorithm.
+    """Maximise Σ c · (Σ ln w·λ − w·N) with a gamma prior on each w, by the EM algorithm.
 
+    c is each forecast's weight in the likelihood.
     The prior has its mode at `prior`. A part whose prior is 0 stays out.
     """
     weights = prior.copy()
-    expected = sum(c * each.expected for c, each in zip(worth, forecasts, strict=True))
+    expected = sum(c * each.expected for c, each in zip(likelihood_weights, forecasts, strict=True))
     for _ in range(_STEPS):
         explained = weights * sum(
             c * each.at_targets @ (1 / (weights @ each.at_targets))
-            for c, each in zip(worth, forecasts, strict=True)
+            for c, each in zip(likelihood_weights, forecasts, strict=True)
         )
         weights = prior * (explained + prior_targets) / (prior * expected + prior_targets)
         weights[PARTS.index("sup")] = FLOOR

@@ -15,7 +15,7 @@ from scipy import optimize, special
 from eepas_core.arrays import Floats
 from eepas_core.models.base.events import Learning, Span, spans_between, within
 from eepas_core.models.base.interface import Fit
-from eepas_core.models.base.target_rates import TargetRates, worth_of_law
+from eepas_core.models.base.target_rates import TargetRates, prior_targets_of_law
 from eepas_core.models.completeness import incomplete_days
 from eepas_core.models.etas.background import best_mix, declustered_map, earlier_map
 from eepas_core.models.etas.large_shocks import AftershockCounts, fit_large_shocks
@@ -35,7 +35,7 @@ _DEVIATIONS = np.array([1.5, 1.0, 0.25, 1.5, 0.08, 1.0, 0.6])
 _REACH = 7  # deviations from a centre: α stays above 0, and p between 0.5 and 1.7
 _TOLERANCES = (2.0, 0.15)  # a rough round finds which pairs matter to the second
 _ANISOTROPIES = (0.0, 0.15, 0.3, 0.5, 1.0)
-_SHORTEST_SPELL_DAYS, _MOST_SPELLS = 0.002, 200
+_SHORTEST_PERIOD_DAYS, _MOST_PERIODS = 0.002, 200
 _WALL = 1e3
 _MAP_ROUNDS = 3
 _FEW_EVENTS, _MOST_CHILDREN = 100, 50_000
@@ -47,17 +47,17 @@ class EtasFit(Fit):
     observed: int
     expected: float
     background: float  # how many of those are expected from μ
-    left_out: int  # in the spells just after large shocks, or in thinning a very large catalog
+    left_out: int  # in the hours just after large shocks, or in thinning a very large catalog
     converged: bool
 
 
-def incomplete_spells(learning: Learning) -> list[Span]:
+def incomplete_periods(learning: Learning) -> list[Span]:
     """The hours after large shocks in which events of m0 are missed, for the whole region."""
     events = learning.events
     days = incomplete_days(events.m, learning.thresholds.m0)
     days = np.minimum(days, (learning.end - learning.start) / 200)
-    days[(days < _SHORTEST_SPELL_DAYS) | (events.t + days < learning.start)] = 0
-    longest = np.argsort(-days, kind="stable")[:_MOST_SPELLS]
+    days[(days < _SHORTEST_PERIOD_DAYS) | (events.t + days < learning.start)] = 0
+    longest = np.argsort(-days, kind="stable")[:_MOST_PERIODS]
     return [(events.t[i] + 1e-7, events.t[i] + days[i]) for i in longest if days[i]]
 
 
@@ -74,7 +74,7 @@ def _other_eras(learning: Learning) -> tuple[list[Span], float]:
 def observe(learning: Learning, past: PastEvents) -> Observed:
     events, limits, smoothed = past.events, learning.thresholds, past.smoothed
     other_eras, mc = _other_eras(learning)
-    left_out = [*learning.no_data, *other_eras, *incomplete_spells(learning)]
+    left_out = [*learning.no_data, *other_eras, *incomplete_periods(learning)]
     spans = spans_between(learning.start, learning.end, left_out)
     rows = np.flatnonzero(events.in_region & within(events.t, spans))
     stride = len(rows) // _MOST_CHILDREN + 1
@@ -121,7 +121,7 @@ def fit_etas(
             anisotropy=anisotropy,
             branching_ratio=n,
             typical_width=np.exp(log_d_0),
-            prior_targets=worth_of_law(limits),
+            prior_targets=prior_targets_of_law(limits),
             large_shocks=generic,
             rate_errors=pooled.rate_errors,
         )
