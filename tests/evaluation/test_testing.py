@@ -295,14 +295,3 @@ def test_the_record_of_the_nearest_horizon_is_quoted(stored):
         words = record.in_words("eepas", days)
         assert f"in windows of {length}:" in words and f" {observed} were observed" in words
         assert ("untested" not in words) == is_tested
-
-
-def test_no_verdict_rests_on_the_summed_tests_of_an_earlier_release(stored):
-    evaluation = Evaluation(**{key: item for key, item in stored.items() if key != "tests_summed"})
-    saved = TrackRecord.of(Evaluation(**stored)).model_dump(
-        include={"period", "observed", "models"}
-    )
-    for record in (TrackRecord.of(evaluation), TrackRecord(**saved)):
-        words = record.in_words("eepas", days=1)
-        assert "failed" not in words and "passed" not in words
-        assert "1 day is untested" in words and "run the study again" in words

@@ -14,7 +14,7 @@ from studies import FILED, ROOT, InProcess, due, eepas, planned, write_study
 from eepas_core import InputError, load_model, load_study, read_forecast
 from eepas_core.answers.places import Place
 from eepas_core.artefacts import read_json, read_table, write_table
-from eepas_core.fitted.saved_model import contents_digest
+from eepas_core.fitted.digests import contents_digest
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import point_cells, polygon_cells
 from eepas_core.pipeline.plan import Plan

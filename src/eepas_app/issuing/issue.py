@@ -15,9 +15,10 @@ from eepas_catalog.download.transfer import public_form
 from eepas_catalog.errors import InputError
 from eepas_core.answers.wording import raised_warnings, recent_in_words
 from eepas_core.artefacts import Record, plain, read_json, write_json
+from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.issued_model import keep_model
-from eepas_core.fitted.saved_model import contents_digest, portable
+from eepas_core.fitted.saved_model import portable
 from eepas_core.forecast.background import Background
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.models.base.query import Query

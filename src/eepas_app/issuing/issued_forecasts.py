@@ -11,16 +11,15 @@ from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
 from eepas_core.artefacts import read_json
 from eepas_core.evaluation.records import REFERENCE
+from eepas_core.fitted.migration import up_to_date
 from eepas_core.forecast.gridded import Forecast, read_forecast
 from eepas_core.models.registry import MODELS
-from eepas_core.periods import Window, length_in_words
+from eepas_core.periods import Window
 from eepas_core.study.mappings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class IssuedForecast:
-    """Both earlier releases wrote every field of forecast.json that is needed here."""
-
     folder: Path
     window: Window
     horizon: str
@@ -34,9 +33,8 @@ class IssuedForecast:
         check_unchanged(folder, [FORECAST_FILE])
         issued = time_issued(folder)
         try:
-            record = read_json(folder / FORECAST_FILE)
-            window = record["start"], record["end"]
-            horizon = record.get("horizon") or length_in_words(window)
+            record = up_to_date("issue", read_json(folder / FORECAST_FILE), folder)
+            window, horizon = (record["start"], record["end"]), record["horizon"]
             expected, study = dict(record["expected"]), dict(record["study"])
             return cls(folder, window, horizon, issued, expected, study, record["simulated"])
         except (KeyError, TypeError, ValueError):
@@ -60,7 +58,7 @@ class IssuedForecast:
         return {name: self._forecast(name) for name in self.models}
 
     def _forecast(self, name: str) -> Forecast:
-        """Without checksums, as from an earlier release, the total shows a half-replaced issue."""
+        """Where an issue has no checksums, the total shows that it was half replaced."""
         path = self.folder / f"{name}.parquet"
         try:
             forecast = read_forecast(path)

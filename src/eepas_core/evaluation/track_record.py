@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Self
 
+from pydantic import computed_field
+
 from eepas_core.evaluation.records import AnyTest, Consistency, Evaluation, Gain, Horizon
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import DAYS_PER_YEAR, Window, days_in_words, months_in_words
@@ -12,10 +14,6 @@ from eepas_core.records import Result
 UNTESTED = (
     "These parameters are not tested: no evaluation on record belongs to them, and a good fit does "
     "not show skill. To test them, run the whole study with a `periods.testing_end`."
-)
-_SUMMED = (
-    "An earlier release tested only the sum of these forecasts, which flatters a model; run the "
-    "study again for a verdict."
 )
 _SIMILAR_HORIZONS = 2.0  # a test speaks for windows up to this many times shorter or longer
 
@@ -29,16 +27,18 @@ class ModelRecord(Result):
 
 
 class TrackRecord(Result):
-    """The defaults are for records that earlier releases saved."""
-
     period: Window
     observed: int
     models: dict[str, ModelRecord]
-    horizon: str | None = None  # the length of the tested windows, in words
-    horizon_days: float | None = None
-    tests_by_window: bool = False  # if not, `tests` and `failed` give no verdict
+    horizon: str  # the length of the tested windows, in words
+    horizon_days: float
     refitted_on: list[str] = []
     other_horizons: list["TrackRecord"] = []  # those of `evaluation.horizons_months`
+
+    @computed_field
+    def tests_by_window(self) -> bool:
+        """Whether any consistency test is on record."""
+        return any(own.tests for own in self.models.values())
 
     @classmethod
     def of(cls, evaluation: Evaluation, horizons: Iterable[Horizon] = ()) -> Self | None:
@@ -52,7 +52,6 @@ class TrackRecord(Result):
                 models=_model_records(tested, horizon.information_gain),
                 horizon=months_in_words(horizon.months),
                 horizon_days=horizon.months * DAYS_PER_YEAR / 12,
-                tests_by_window=True,
                 refitted_on=tested.refitted_on,
             )
             for horizon in horizons
@@ -64,10 +63,15 @@ class TrackRecord(Result):
             models=_model_records(evaluation, evaluation.information_gain),
             horizon=evaluation.horizon,
             horizon_days=evaluation.horizon_days,
-            tests_by_window=evaluation.tests_by_window,
             refitted_on=evaluation.refitted_on,
             other_horizons=others,
         )
+
+    def without(self, names: list[str]) -> "TrackRecord":
+        """The record of the other models."""
+        models = {name: own for name, own in self.models.items() if name not in names}
+        others = [record.without(names) for record in self.other_horizons]
+        return self.model_copy(update={"models": models, "other_horizons": others})
 
     def nearest(self, days: float | None) -> "TrackRecord":
         """The record of the tested horizon that is nearest to so many days, by their ratio."""
@@ -93,9 +97,7 @@ class TrackRecord(Result):
     def counts_and_tests(self, name: str) -> str:
         own = self.models[name]
         expected = f"{MODELS[name].label} expected {own.expected:.1f} targets"
-        if not self.tests_by_window:
-            return f"{expected}, and {self.observed:,} were observed."
-        tests = f"passed all {own.tests} tests" if own.tests else "could not be tested"
+        tests = f"passed all {own.tests} tests" if own.tests else "has no consistency test"
         if own.failed:
             names = ", ".join(test.replace("_", " ") for test in own.failed)
             tests = f"failed {len(own.failed)} of {own.tests} tests ({names})"
@@ -108,23 +110,20 @@ class TrackRecord(Result):
 
     def _sentences(self, name: str) -> list[str | None]:
         start, end = self.period
-        windows = f"windows of {self.horizon or 'a month or more'}"
+        windows = f"windows of {self.horizon}"
         refits = " with refitted parameters" if self.refitted_on else ""
         return [
             f"Tested from {start} to {end}, in {windows}{refits}: {self.counts_and_tests(name)}",
             _gain_in_words(self.models[name]),
-            None if self.tests_by_window else _SUMMED,
         ]
 
     def _distance(self, days: float) -> float:
         """|ln| of the ratio of those days to the tested horizon."""
-        if self.horizon_days is None:  # earlier releases tested only windows of whole months
-            return 0.0 if days >= 28 else math.inf
         return abs(math.log(days / self.horizon_days))
 
     def _is_poor(self, name: str) -> bool:
         own = self.models[name]
-        return (self.tests_by_window and bool(own.failed)) or (own.gain_over_ppe or 0) < 0
+        return bool(own.failed) or (own.gain_over_ppe or 0) < 0
 
 
 def _gain_in_words(record: ModelRecord) -> str | None:

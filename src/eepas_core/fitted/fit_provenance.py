@@ -7,11 +7,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from eepas_catalog.errors import InputError
-from eepas_core.artefacts import Record, read_json
+from eepas_core.artefacts import Record, plain, read_json
 from eepas_core.evaluation.records import Evaluation, Horizons
 from eepas_core.evaluation.track_record import TrackRecord
+from eepas_core.fitted.digests import parameters_digest
 from eepas_core.fitted.parameters import Parameters
-from eepas_core.fitted.staleness import Staleness, parameters_digest
+from eepas_core.fitted.staleness import Staleness
 from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.values import Frozen
@@ -37,12 +38,13 @@ class StampedEvaluation(Evaluation):
 
 
 def stamped(evaluation: Evaluation, parameters: Parameters, regions: Regions) -> StampedEvaluation:
-    digest = parameters_digest(parameters, regions)
+    digest = parameters_digest(plain(parameters), regions)
     return StampedEvaluation(**dict(evaluation), parameters_sha256=digest)
 
 
 def stamped_horizons(horizons: Horizons, parameters: Parameters, regions: Regions) -> Horizons:
-    return horizons.model_copy(update={"parameters_sha256": parameters_digest(parameters, regions)})
+    digest = parameters_digest(plain(parameters), regions)
+    return horizons.model_copy(update={"parameters_sha256": digest})
 
 
 def past_of(state: Staleness) -> Past | None:
@@ -65,7 +67,7 @@ def fit_warnings(frozen: Frozen, names: list[str], folders: list[Path]) -> list[
 def stored_test(
     parameters: Parameters, regions: Regions, folders: list[Path]
 ) -> TrackRecord | None:
-    digest = parameters_digest(parameters, regions)
+    digest = parameters_digest(plain(parameters), regions)
 
     def of_these_parameters(name: str) -> Iterator[Record]:
         records = _readable_records(folders, name)

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain, read_json, read_table, write_json, write_table
+from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.fitted.saved_model import Saved, contents_digest
+from eepas_core.fitted.saved_model import Saved, checked_model
 
 MODEL_FILE, PRECURSORS_FOLDER = "model.json", "precursors"
 
@@ -59,12 +59,12 @@ def read_issued_model(folder: str | Path) -> tuple[Saved, pd.DataFrame]:
             f"{folder}: its catalog is in the archive's {PRECURSORS_FOLDER}/, which is in no "
             "folder above it. Copy the whole of issued/, not one issue alone."
         )
-    with suppress(InputError, KeyError, ValidationError):
+    with suppress(InputError, KeyError):
         record = read_json(Path(folder, MODEL_FILE))
         pieces = [read_table(store / Path(name).name)[0] for name in record["precursors"]]
         precursors = pd.concat(pieces, ignore_index=True)
-        if contents_digest(precursors, record["saved_model"]) == record["sha256"]:
-            return Saved.model_validate(record["saved_model"]), precursors
+        if stored := checked_model(record, precursors, Path(folder)):
+            return stored
     raise InputError(
         f"{folder}: its {MODEL_FILE}, or a file that it lists in {store}, is damaged or missing. "
         "Restore the archive from a backup."

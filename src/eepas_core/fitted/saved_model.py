@@ -1,7 +1,7 @@
 """A model as one Parquet file: its precursors, with all the rest as JSON in the metadata."""
 
-import hashlib
 import json
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -9,17 +9,16 @@ from typing import Any, Self
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pydantic import ValidationError
 
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import Record, plain, read_table, write_table
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fit_provenance import FitProvenance
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.fitted.older_releases.saved_models import is_consistent, with_coarse_findings
+from eepas_core.fitted.migration import up_to_date
 from eepas_core.records import Result
-from eepas_core.region.regions import Regions
 from eepas_core.study.mappings import Settings, merged
 from eepas_core.study.study import Study
 
@@ -66,15 +65,6 @@ def portable(study: Study) -> Settings:
     return merged(study.model_dump(exclude=_LEFT_OUT), {"regions": regions})
 
 
-def contents_digest(precursors: pd.DataFrame, record: Any = None) -> str:
-    """A SHA-256 of the values themselves, so it does not depend on how a library stores them."""
-    digest = hashlib.sha256(json.dumps([list(precursors), record], sort_keys=True).encode())
-    for name, column in precursors.items():
-        values = column.to_numpy("datetime64[us]") if name == "time" else column.to_numpy()
-        digest.update(values.astype("<i8" if name == "time" else "<f8").tobytes())
-    return digest.hexdigest()
-
-
 def save_model(fitted: FittedStudy, path: str | Path) -> None:
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder. Save the model to a file, such as model.parquet.")
@@ -110,21 +100,20 @@ def read_saved(path: str | Path) -> tuple[Saved, pd.DataFrame]:
         raise InputError(
             f"{path}: neither a study nor a saved model. Name a file that `Model.save` wrote."
         )
-    try:
-        saved = Saved.model_validate(metadata["saved_model"])
-        if "sha256" in metadata:
-            is_whole = metadata["sha256"] == contents_digest(precursors, metadata["saved_model"])
-        else:
-            regions = Regions.from_record(saved.regions)
-            is_whole = is_consistent(precursors, saved.study, regions, saved.catalog)
-    except (ValidationError, KeyError):
-        raise damaged from None
-    if not is_whole:
+    if not (stored := checked_model(metadata, precursors, Path(path).parent)):
         raise damaged
-    if "sha256" not in metadata:
-        health = with_coarse_findings(saved.health, precursors, saved.study)
-        saved = saved.model_copy(update={"health": health})
-    return saved, precursors
+    return stored
+
+
+def checked_model(
+    metadata: Record, precursors: pd.DataFrame, folder: Path
+) -> tuple[Saved, pd.DataFrame] | None:
+    """A saved or an issued model in the present format, or None if it is damaged."""
+    with suppress(KeyError, TypeError, ValueError):
+        record = up_to_date("model", metadata | {"precursors": precursors}, folder)
+        if record["sha256"] == contents_digest(record["precursors"], record["saved_model"]):
+            return Saved.model_validate(record["saved_model"]), record["precursors"]
+    return None
 
 
 def _can_be_parsed(path: str | Path) -> bool:

@@ -5,8 +5,6 @@ frozen parameters. It goes stale when the settings, the regions or the learning 
 change. An evaluation belongs to a fit if it carries the digest of that fit's parameters.
 """
 
-import hashlib
-import json
 import math
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +14,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain
 from eepas_core.fitted.older_releases import first_release
 from eepas_core.fitted.older_releases.settings import without_added_keys
-from eepas_core.fitted.parameters import LearntFrom, Parameters, Precursors, Run, read_run
+from eepas_core.fitted.parameters import LearntFrom, Precursors, Run, read_run
 from eepas_core.models.registry import MODELS
 from eepas_core.study.mappings import Settings, dotted
 from eepas_core.study.study import Study
@@ -90,17 +88,6 @@ def last_run(study: Study, is_named_by_folder: bool) -> Path:
         return run.learnt_from is not None and not _changed_keys(run, study)
 
     return max(found, key=is_known_to_match)
-
-
-def parameters_digest(parameters: Parameters, regions: "Regions") -> str:
-    """Stands for all that a forecast takes from a fit, and for the region that it is for."""
-    facts = [
-        parameters.model_dump(include={"parameters", "b_value", "settings"}),
-        {name: own for name, own in parameters.models.items() if MODELS[name].is_carried},
-        [round(side) for side in regions.testing.in_km.bounds],
-        [round(side, 2) for side in regions.testing.in_degrees.bounds],
-    ]
-    return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
 def learnt_from(settings: Settings, data: "Dataset", learning_end: str) -> LearntFrom:

@@ -1,0 +1,33 @@
+"""Each model's revision, which is stored with its parameters.
+
+Raise a model's number with any change to what its parameters are, or to what they forecast. Its
+stored fits, and those of the models built on it, are then fitted again when they are opened, and
+their old parameters are never read. SUP, PPE and EEPAS follow published equations, and have none.
+"""
+
+from collections.abc import Mapping
+
+from eepas_catalog.errors import InputError
+from eepas_core.models.registry import MODELS
+from eepas_core.study.mappings import Settings
+
+REVISIONS = {"smoothing": 1, "etas": 3, "ensemble": 2}
+
+
+def with_revision(name: str, parameters: Settings) -> Settings:
+    """The parameters of a new fit, as they are stored."""
+    return {"revision": REVISIONS[name]} | parameters if name in REVISIONS else parameters
+
+
+def superseded(models: Mapping[str, Settings] | None) -> list[str]:
+    """Those of the stored models that must be fitted again, each after those it is built on."""
+    found: list[str] = []
+    for name in MODELS:
+        if not models or name not in models or name not in REVISIONS:
+            continue
+        revision = models[name].get("revision")
+        if isinstance(revision, int) and revision > REVISIONS[name]:
+            raise InputError(f"{MODELS[name].label} was fitted by a later release. Upgrade eepas.")
+        if revision != REVISIONS[name] or set(MODELS[name].needs) & set(found):
+            found.append(name)
+    return found
