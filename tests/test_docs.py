@@ -18,10 +18,11 @@ from studies import ROOT, SMALL, run
 import eepas_core
 from eepas_app.commands import COMMANDS
 from eepas_core import load_study
+from eepas_core.resources import VERSION
 from eepas_core.study.mappings import merged
 
 PACKAGE = ROOT / "src/eepas_core"
-PAGES = sorted({ROOT / "README.md", *ROOT.glob("[a-z]*/README.md"), *ROOT.glob("docs/**/*.md")})
+PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("[a-z]*/README.md"), *ROOT.glob("docs/**/*.md")})
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -85,6 +86,12 @@ def test_study_snippets_and_commands_are_valid(page):
     ):
         if command != "run":  # whose flags are Snakemake's
             parser_of(command).parse_args(shlex.split(words, comments=True))
+
+
+def test_the_citation_and_the_changelog_have_the_packages_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))
+    newest = re.search(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.MULTILINE)
+    assert citation["version"] == newest[1] == VERSION
 
 
 def test_the_index_lists_every_page():
