@@ -8,6 +8,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from eepas_core.answers import wording
+from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.windows import are_delayed
 from eepas_core.models.registry import MODELS
@@ -26,15 +27,18 @@ def answer_lines(
 ) -> list[str]:
     """`question` holds the arguments of `Model.probability`, and `answer` is what it returned."""
     names = [name for name in wording.shown(fitted) if name in answer["expected"]]
+    sizes = f"M {question['magnitude']:g} or more{_under(answer['m_max'])}"
     lines = [
-        f"The chance of at least one earthquake of {question['magnitude']:g} ≤ M < "
-        f"{answer['m_max']:g} within {question['radius_km']:g} km of longitude "
+        f"The chance of at least one earthquake of {sizes} within "
+        f"{question['radius_km']:g} km of longitude "
         f"{question['longitude']:g}, latitude {question['latitude']:g}, from {answer['start']} "
         f"up to {answer['end']}:"
     ]
     for name in names:
         count = wording.expected_in_words(answer["expected"][name], answer["count_range"][name])
         chance = wording.percent(answer["probability"][name])
+        if (own_limit := answer["m_max_by_model"][name]) != answer["m_max"]:
+            count += f"; only under M {own_limit:g}"
         lines.append(f"  {MODELS[name].label:9}  {chance}  ({count})")
     lines.append(wording.long_term_in_words(answer["long_term"]))
     lines += wording.recent_in_words(fitted, answer["recent_earthquakes"])
@@ -44,6 +48,10 @@ def answer_lines(
             f"{outside:.0%} of the circle lies outside the region that the models were fitted to."
         )
     return lines
+
+
+def _under(m_max: float) -> str:
+    return f" (under M {m_max:g})" if m_max < NO_UPPER_LIMIT else ""
 
 
 def _assumptions(fitted: FittedStudy, names: list[str]) -> Iterator[str]:
@@ -113,7 +121,7 @@ def table_lines(table: pd.DataFrame) -> list[str]:
     }
     texts = pd.DataFrame(columns).dropna(axis="columns", how="all").fillna("")
     return [
-        f"The chance of at least one earthquake under M {first['m_max']:g}, from "
+        f"The chance of at least one earthquake{_under(first['m_max'])}, from "
         f"{first['start']}, by {MODELS[first['model']].label}:",
         tabulate(texts, headers="keys", showindex=False, disable_numparse=True),
     ]

@@ -34,7 +34,7 @@ def issued(finished_study, tmp_path_factory):
     felt = events.loc[events["magnitude"] >= 3, "time"]
     followers = felt.searchsorted(targets["time"] + DAY) - felt.searchsorted(targets["time"])
     shock = targets.iloc[followers.argmax()]
-    start = (shock["time"] + DAY).isoformat(timespec="seconds")
+    start = (shock["time"] + DAY).ceil("10min").isoformat()
     towns = {
         "name": TOWNS,
         "lon": shock["longitude"],

@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from pyproj import Geod
+from studies import SMALL
 
 import eepas_core
 from eepas_app.advisory import wording
 from eepas_app.advisory.mainshock import latest_mainshocks, named_mainshock, zone_radius_km
+from eepas_app.advisory.usgs import _bar_percentages
 from eepas_app.commands import main
+from eepas_app.issuing.archive import issue_folders
+from eepas_core.models.base.counts import Poisson
 from eepas_core.models.base.events import Events
 from eepas_core.periods import days_between
 
@@ -49,7 +53,17 @@ def test_the_file_has_the_usgs_layout(issued):
             fractiles = [row["fractileValues"][n] for n in (3, 98, 193)]
             assert fractiles == [row["p95minimum"], row["median"], row["p95maximum"]]
             assert len(row["barPercentages"]) == 10 and abs(sum(row["barPercentages"]) - 100) <= 3
-            assert row["barPercentages"][0] == round(100 * (1 - row["probability"]))
+            percent = 100 * row["probability"]
+            shown = 0 if percent < 1 else 100 if percent > 99 else round(percent)
+            assert row["barPercentages"][0] == 100 - shown
+    assert record["model"]["reference"] == "#url"
+    assert json.loads((issued.folder / "forecast.json").read_text()) == record
+    assert not issue_folders(issued.folder.parent, "forecast.json")
+
+
+@pytest.mark.parametrize(("chance", "first_bar"), [(0.007, 100), (0.993, 0), (0.304, 70)])
+def test_the_first_bar_is_the_rest_of_the_chance_as_the_usgs_shows_it(chance, first_bar):
+    assert _bar_percentages(Poisson(-np.log1p(-chance)))[0] == first_bar
 
 
 def test_the_numbers_are_those_of_probability_with_no_upper_limit(issued):
@@ -57,7 +71,7 @@ def test_the_numbers_are_those_of_probability_with_no_upper_limit(issued):
         eepas_core.load_model(issued.folder),
         zone_of(issued.record),
     )
-    question = {"radius_km": radius, "start": issued.start, "m_max": 10}
+    question = {"radius_km": radius, "start": issued.start}
     for number, (window, days) in enumerate(
         zip(issued.record["forecast"], (1, 7, 30, 365), strict=True)
     ):
@@ -86,7 +100,8 @@ def test_it_starts_at_the_catalogs_end_and_sees_nothing_later(issued, office, ca
     seen.iloc[:, :5].to_csv("simulated.csv", index=False)
     code, newest = ask(capsys, issued.saved_model, "--catalog", "simulated.csv")
     start = pd.Timestamp(newest["advisory"]["forecast"][0]["timeStart"], unit="ms")
-    assert code == 0 and timedelta(0) < start - seen["time"].max() <= timedelta(minutes=1)
+    assert code == 0 and timedelta(0) < start - seen["time"].max() <= timedelta(minutes=10)
+    assert start == start.floor("10min")
 
     day = f"{issued.mainshock['time']:%Y-%m-%d}"
     _, later = ask(capsys, issued.saved_model, "--start", start.isoformat(), "--mainshock", day)
@@ -125,9 +140,14 @@ def invented(*events):
     ("events", "mainshocks"),
     [
         ([(1, 7, 0), (20, 5.5, 30)], [7]),  # an aftershock is passed over
-        ([(28, 6.4, 0), (29, 7.1, 10)], [7.1, 6.4]),  # a foreshock comes second
-        ([(28, 7.3, 0), (29, 5.4, 300)], [7.3, 5.4]),  # and so does a small one far away
-        ([(1, 7, 0), (29, 6, 300)], [6]),
+        ([(28, 6.4, 0), (29, 7.1, 10)], [7.1]),  # and so is a foreshock
+        ([(28, 7.3, 0), (29, 5.4, 300)], [7.3, 5.4]),  # a small one far away comes second
+        ([(22, 7, 0), (29.99, 5.5, 900)], [7, 5.5]),
+        ([(15, 7, 0), (29.99, 5.5, 900)], [7, 5.5]),
+        ([(1, 7, 0), (29, 6.2, 300)], [6.2, 7]),  # a quiet sequence gives way
+        ([(10, 8, 0), (29.99, 7, 900)], [7, 8]),
+        ([(-40, 9, 0), (29, 5.5, 3000)], [5.5]),
+        ([(-20, 7, 0), (29, 6.5, 20), (29.5, 5.5, 900)], [7, 5.5]),  # one that revives does not
         ([(29, 6, 0), (31, 8, 0)], [6]),  # the future is not seen
     ],
 )
@@ -143,6 +163,13 @@ def test_a_mainshock_is_named_by_its_day_or_roughly_by_its_time():
     assert named_mainshock(data, "2000-01-02T08:01+02:00", "2000-01-03").magnitude == 5
     with pytest.raises(eepas_core.InputError, match="later --start"):
         named_mainshock(data, "2000-01-02T18:00", "2000-01-02T13:00")
+
+
+def test_each_shock_of_a_doublet_can_be_named():
+    minute = 1 / 1440
+    data = invented((1, 7, 0), (1 + minute / 2, 4, 0), (1 + minute, 6.9, 59))
+    for time, magnitude in [("00:00:03", 7), ("00:00:25", 7), ("00:01:02", 6.9), ("00:01", 6.9)]:
+        assert named_mainshock(data, f"2000-01-02T{time}", "2000-01-03").magnitude == magnitude
 
 
 def test_the_zone_is_as_wide_as_the_rupture_is_long():
@@ -167,3 +194,77 @@ def test_a_zone_that_is_too_small_and_a_larger_shock_are_told(issued, office, ca
     assert "The zone holds only" in printed.out and "A larger earthquake" in printed.err
     for words in ("A larger earthquake, of magnitude 6,", "Including the 30 km around the zone"):
         assert words in page.read_text()
+
+
+def with_shocks(issued, *shocks):
+    """The catalog up to the mainshock, and then each (seconds later, magnitude, km north)."""
+    first = issued.mainshock.to_dict() | {"longitude": -22.0, "latitude": -40.6}
+    added = [
+        first
+        | {
+            "time": first["time"] + timedelta(seconds=seconds),
+            "magnitude": magnitude,
+            "latitude": first["latitude"] + km / 111.1,
+        }
+        for seconds, magnitude, km in shocks
+    ]
+    earlier = issued.events[issued.events["time"] < first["time"] - timedelta(minutes=5)]
+    pd.concat([earlier, pd.DataFrame(added)]).iloc[:, :5].to_csv("simulated.csv", index=False)
+    return [issued.saved_model, "--catalog", "simulated.csv"]
+
+
+def weeks_expected(printed):
+    return printed["advisory"]["forecast"][1]["bins"][2]["expected"]
+
+
+@pytest.mark.parametrize("seconds", [-60, 60])
+def test_a_second_large_shock_is_in_the_zone_and_the_summary(issued, office, capsys, seconds):
+    _, alone = ask(capsys, *with_shocks(issued, (0, 7.0, 0)))
+    _, both = ask(capsys, *with_shocks(issued, (0, 7.0, 0), (seconds, 6.9, 59)))
+    assert zone_of(alone["advisory"])[2] == 41 and 65 < zone_of(both["advisory"])[2] < 72
+    assert both["advisory"]["model"]["parameters"]["magMain"] == 7
+    assert weeks_expected(both) > 1.5 * weeks_expected(alone)
+    page = (office / both["folder"] / "advisory.html").read_text()
+    summary = page.partition('id="summary"')[2].partition("</section>")[0]
+    for text in (summary, both["advisory"]["injectableText"]):
+        assert "magnitude 6.9" in text and "59 km" in text and "in the zone" in text
+
+
+def test_a_revised_mainshock_keeps_one_current_advisory_and_a_doublet_has_two(
+    issued, office, capsys
+):
+    _, first = ask(capsys, *with_shocks(issued, (0, 7.0, 0)))
+    revised = with_shocks(issued, (2, 6.8, 12), (60, 6.7, 59))
+    assert ask(capsys, *revised)[1]["folder"] == first["folder"]
+    current = "results/small/issued/*/advisory.json"
+    assert len(list(office.glob(current))) == 1 and len(list(office.rglob("advisory.json"))) == 2
+
+    second = issued.mainshock["time"] + timedelta(seconds=60)
+    ask(capsys, *revised, "--mainshock", second.isoformat())
+    records = [json.loads(path.read_text()) for path in office.glob(current)]
+    assert sorted(each["model"]["parameters"]["magMain"] for each in records) == [6.7, 6.8]
+
+
+def test_a_catalog_of_three_days_gives_no_ordinary_week_and_no_long_term_rate(
+    issued, office, capsys
+):
+    first_day = (issued.mainshock["time"] - timedelta(days=3)).date().isoformat()
+    recent = issued.events[issued.events["time"].between(first_day, issued.start)]
+    recent.iloc[:, :5].to_csv("simulated.csv", index=False)
+    fitted = eepas_core.load_model(issued.saved_model)._fitted
+    study = {
+        "study": "brief",
+        "catalog": {"path": "simulated.csv"},
+        "regions": SMALL["regions"],
+        "periods": {"start": first_day},
+        "magnitudes": SMALL["magnitudes"] | {"b_value": 1.0},
+        "delay_days": 0,
+        "frozen": fitted.study.frozen.model_dump(mode="json"),
+    }
+    (office / "brief.yaml").write_text(json.dumps(study))
+    assert main(["aftershocks", "brief.yaml"]) == 0
+    (page,) = office.rglob("advisory.html")
+    body = page.read_text().partition("<body>")[2]
+    assert "ordinary week" not in (capsys.readouterr().out + body).lower()
+    assert main(["probability", "brief.yaml", "--lon", "-22", "--lat", "-40", "--days", "7"]) == 0
+    assert "too short to give a long-term rate" in capsys.readouterr().out

@@ -21,7 +21,7 @@ def test_below_the_targets_only_some_models_answer(model):
         from_m0, middle, just_below, targets = (each["expected"][name] for each in answers)
         assert 30 < from_m0 / targets < 300 and from_m0 > middle > just_below
         assert just_below == pytest.approx(targets, rel=0.01)
-    with pytest.raises(InputError, match=r"M 2\.45 up to 7\.45, not M 2\.4\."):
+    with pytest.raises(InputError, match=r"M 2\.45 up to 10, not M 2\.4\."):
         model.probability(**PLACE, magnitude=2.4)
 
 
@@ -40,18 +40,45 @@ def test_the_count_probabilities_agree_with_the_other_numbers(model, magnitude):
     assert chances == pytest.approx(stats.poisson.pmf(np.arange(len(chances)), mean), abs=1e-12)
 
 
-@quiet
-def test_it_says_when_m_max_cuts_off_a_twentieth(model):
-    limit = 7.45 - np.log10(20) / model.b_value
-    assert model.probability(**PLACE, magnitude=limit - 0.01)["share_above_m_max"] < 0.05
-    with pytest.warns(UserWarning, match=r"stops at M 7\.45.* 5% "):
-        model.probability(**PLACE, magnitude=limit + 0.01)
-    with pytest.warns(UserWarning, match="m_max=10"):
-        cut = model.probability(**PLACE, magnitude=7)
-    whole = model.probability(**PLACE, magnitude=7, m_max=np.inf)
-    assert "eepas" not in whole["expected"] and whole["share_above_m_max"] == 0
+def test_and_up_has_no_ceiling_for_the_models_that_can_answer_so(model):
+    whole, cut = (model.probability(**PLACE, magnitude=7, m_max=top) for top in (None, 7.45))
+    assert list(whole["expected"]) == model.models and whole["share_above_m_max"] == 0
+    assert whole["m_max"] == whole["m_max_by_model"]["etas"] == 10
+    assert whole["m_max_by_model"]["eepas"] == 7.45
+    assert whole["expected"]["eepas"] == cut["expected"]["eepas"]
     kept = cut["expected"]["smoothing"] / whole["expected"]["smoothing"]
-    assert kept == pytest.approx(1 - cut["share_above_m_max"], rel=0.01)
+    assert kept == pytest.approx(1 - cut["share_above_m_max"], rel=0.01) and kept < 0.75
+
+    town = pd.DataFrame([{"name": "Centre", "lon": PLACE["longitude"], "lat": PLACE["latitude"]}])
+    table = model.probability_table(town, magnitude=[7, 8], start=PLACE["start"])
+    explained = model.explain(**PLACE, magnitude=7).attrs["components"]
+    assert table["expected"][0] == pytest.approx(whole["expected"]["ensemble"])
+    assert sum(explained.values()) == pytest.approx(whole["expected"]["ensemble"])
+    assert table["expected"][1] > 0
+    with pytest.warns(UserWarning, match=r"'eepas' stops at M 7\.45"):
+        model.probability_table(town, magnitude=7, start=PLACE["start"], model="eepas")
+
+
+@pytest.mark.parametrize(("typed", "edge"), [(5, 4.95), (2.5, 2.45), (4.5, 4.45), (5.01, 5.05)])
+def test_a_magnitude_means_what_the_catalog_would_list_as_that_or_more(model, typed, edge):
+    assert model.probability(**PLACE, magnitude=typed) == model.probability(**PLACE, magnitude=edge)
+
+
+def test_ranges_of_listed_magnitudes_add_up(model):
+    ranges = [(5, 6), (6, None), (5, None)]
+    answers = [model.probability(**PLACE, magnitude=low, m_max=high) for low, high in ranges]
+    fives, larger, both = (each["expected"]["ensemble"] for each in answers)
+    assert fives + larger == pytest.approx(both)
+    fives, larger, both = (each["long_term"]["observed"] for each in answers)
+    assert fives + larger == both
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "m_max"), [(5, 5), (4.96, 5), (5, np.nan), (5, -np.inf), (np.nan, None), (10, 11)]
+)
+def test_a_range_that_holds_no_listed_magnitude_is_refused(model, magnitude, m_max):
+    with pytest.raises(InputError, match="magnitude"):
+        model.probability(**PLACE, magnitude=magnitude, m_max=m_max)
 
 
 @quiet
@@ -62,8 +89,6 @@ def test_a_window_may_be_hours_long_and_start_at_any_second(model):
     assert "already over" in hour["warnings"][0]
     assert two["expected"]["smoothing"] == pytest.approx(2 * hour["expected"]["smoothing"])
     assert model.forecast("2012-03-04", days=0.25, model="etas").end == "2012-03-04T06:00"
-    with pytest.warns(UserWarning, match="starts at midnight"):
-        assert model.probability(**question, months=1)["start"] == "2012-03-04"
 
 
 @pytest.mark.parametrize("days", [0, -1, 1e-6, np.nan, np.inf, "7", 40_000])

@@ -16,14 +16,14 @@ def simulated_counts(count, runs=60_000):
     random, classes = np.random.default_rng(1), count.classes
     per_event = classes.shares @ classes.counted + classes.smaller
     error = random.gamma(1 / count.relative_variance, count.relative_variance, runs)
-    events = random.poisson(error * count.mean * (1 - count.later_share) / per_event)
+    rate = error * count.mean * (1 - count.later_share) / per_event  # of the events from m0 up
     total = np.zeros(runs, int)
-    while events.any():
-        by_class = random.multinomial(events, classes.shares)
+    while rate.any():
+        by_class = random.multinomial(random.poisson(rate), classes.shares)
         total += random.binomial(by_class, classes.counted).sum(axis=1)
-        total += random.poisson(classes.smaller * events)
+        total += random.poisson(classes.smaller * rate)
         k = count.later_share * classes.productivity
-        events = random.poisson(random.gamma(by_class, k)).sum(axis=1)
+        rate = random.gamma(by_class, k).sum(axis=1)
     return total
 
 
@@ -46,3 +46,16 @@ def test_it_is_the_distribution_of_a_simulated_branching_process(mean, later_sha
     assert np.abs(found.cumsum() - observed.cumsum()).max() < 0.008
     assert found @ np.arange(len(found)) == pytest.approx(mean, rel=2e-3)
     assert count.at_least_one == pytest.approx(1 - found[0], abs=1e-4)
+
+
+@pytest.mark.parametrize("later_share", [0, 0.6])
+def test_earthquakes_under_m0_can_come_with_no_larger_one(later_share):
+    every = replace(CLASSES, counted=np.ones(3))
+    chances = [
+        ClusteredCount(
+            0.3 * (1 + smaller), 0.4, later_share, replace(every, smaller=smaller)
+        ).at_least_one
+        for smaller in (0, 1e-6, 2, 40)
+    ]
+    assert chances == sorted(chances) and chances[1] == pytest.approx(chances[0], rel=1e-5)
+    assert chances[0] < 0.3 and chances[-1] > 0.9

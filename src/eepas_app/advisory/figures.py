@@ -50,6 +50,9 @@ def _zone_map(advisory: Advisory, towns: list[Town]) -> Figure:
         basemap.plot(events["longitude"], events["latitude"], "o", zorder=3, **dots)
     star = {"ms": 9, "color": ORANGE, "mec": INK, "mew": 0.5, "label": "Mainshock"}
     basemap.plot([mainshock.longitude], [mainshock.latitude], "*", zorder=5, **star)
+    for other in advisory.other_shocks:
+        smaller_star = star | {"ms": 6, "label": None}
+        basemap.plot([other.longitude], [other.latitude], "*", zorder=4, **smaller_star)
     add_legend(basemap.figure)
     return basemap.figure
 

@@ -1,6 +1,5 @@
 """The numbers of an advisory. They come from the same calls as those of `Model.probability`."""
 
-import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -9,25 +8,34 @@ import pandas as pd
 import shapely
 from threadpoolctl import threadpool_limits
 
-from eepas_app.advisory.mainshock import Mainshock, Zone, aftershock_zone, moment_of, since
+from eepas_app.advisory.mainshock import (
+    Mainshock,
+    Zone,
+    aftershock_zone,
+    moment_of,
+    other_large_shocks,
+    since,
+)
 from eepas_catalog.errors import InputError
-from eepas_core.answers.magnitudes import NO_UPPER_LIMIT, Magnitudes
+from eepas_core.answers.magnitudes import Magnitudes, scale_of
 from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle
 from eepas_core.answers.probability import query_for
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.forecast.background import listed
+from eepas_core.forecast.background import listed, recorded_spans, years_in
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.base.events import TOLERANCE, Events
 from eepas_core.models.completeness import mc_after
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import Window, days_between, written
+from eepas_core.study.scope import lowest_bin
 
 MAGNITUDES = (3.0, 4.0, 5.0, 6.0, 7.0)
 HORIZONS = {"day": 1, "week": 7, "month": 30, "year": 365}
 
 _LONG_TERM_MODEL = "smoothing"
+_FEWEST_ORDINARY_YEARS = 5  # in fewer, one sequence or one lull sets the rate
 _SURROUNDINGS_KM = 30  # at least; otherwise as wide as the zone's radius
 _ENOUGH_IN_ZONE = 0.8
 _DAMAGING_MAGNITUDE, _NOTABLE_CHANCE = 5, 0.2
@@ -59,7 +67,7 @@ class Row:
     magnitude: float
     is_extrapolated: bool  # below m0, where the models saw no earthquakes
     counts: dict[str, CountDistribution]  # by horizon
-    ordinary_week: float  # the chance of at least one in a week, at the zone's long-term rate
+    ordinary_week: float | None  # the chance in a week at the long-term rate, if that is known
     observed: int  # since the mainshock
 
 
@@ -78,6 +86,7 @@ class Comparison:
 class Advisory:
     model: str
     mainshock: Mainshock
+    other_shocks: list[Mainshock]  # large ones nearby, the most active first
     zone: Zone
     windows: dict[str, Window]  # by horizon
     rows: list[Row]  # for MAGNITUDES
@@ -95,6 +104,10 @@ class Advisory:
     @property
     def elapsed(self) -> timedelta:
         return datetime.fromisoformat(self.start) - self.mainshock.time
+
+    @property
+    def has_ordinary_week(self) -> bool:
+        return self.larger.ordinary_week is not None
 
     @property
     def share_in_zone(self) -> float:
@@ -143,6 +156,7 @@ def make_advisory(
     return Advisory(
         model=model,
         mainshock=mainshock,
+        other_shocks=other_large_shocks(data, mainshock, start),
         zone=zone,
         windows=windows,
         rows=rows,
@@ -162,7 +176,7 @@ def _window(start: str, days: float) -> Window:
 def _counts(
     fitted: FittedStudy, model: str, place: Place, windows: list[Window], magnitude: float
 ) -> list[CountDistribution]:
-    query = query_for(fitted, [place], windows, Magnitudes(magnitude, NO_UPPER_LIMIT))
+    query = query_for(fitted, [place], windows, Magnitudes(magnitude))
     return [count for (count,) in fitted.forecasters.by_name[model].counts(query)]
 
 
@@ -176,15 +190,25 @@ def _row(
     magnitude: float,
 ) -> Row:
     counts = _counts(fitted, model, zone.place, list(windows.values()), magnitude)
-    week_before = _window(max(written(mainshock.time), first_unseen_day(fitted.study)), days=7)
-    (ordinary,) = _counts(fitted, _LONG_TERM_MODEL, zone.place, [week_before], magnitude)
+    edge = scale_of(fitted).lower_edge
     return Row(
         magnitude=magnitude,
-        is_extrapolated=magnitude < fitted.study.magnitudes.m0 - TOLERANCE,
+        is_extrapolated=edge(magnitude) < edge(fitted.study.magnitudes.m0),
         counts=dict(zip(windows, map(_Tabulated, counts), strict=True)),
-        ordinary_week=ordinary.at_least_one,
+        ordinary_week=_ordinary_week(fitted, mainshock, zone, magnitude),
         observed=int(np.sum(aftershocks.m >= magnitude - TOLERANCE)),
     )
+
+
+def _ordinary_week(
+    fitted: FittedStudy, mainshock: Mainshock, zone: Zone, magnitude: float
+) -> float | None:
+    """From the years before the mainshock, if the catalog has enough of them."""
+    data, week = fitted.data, _window(written(mainshock.time), days=7)
+    recorded = recorded_spans(data, fitted.study.magnitudes.m_target, until=data.days(week[0]))
+    if years_in(recorded) < _FEWEST_ORDINARY_YEARS:
+        return None
+    return _counts(fitted, _LONG_TERM_MODEL, zone.place, [week], magnitude)[0].at_least_one
 
 
 def _damaging_row(rows: list[Row]) -> Row:
@@ -216,7 +240,7 @@ def _comparison(
     first_day = data.days(written(first))
     long_term_mc = data.completeness.at(np.array(first_day), m0)
     mc = float(mc_after(mainshock.magnitude, first_day - shock_day, m0).clip(min=long_term_mc))
-    magnitude = round(m0 + 0.1 * math.ceil((mc - m0) / 0.1 - TOLERANCE), 6)
+    magnitude = lowest_bin(mc, scale_of(fitted).step)
     # The steps are shortest at first, where the rate falls fastest.
     shares = np.linspace(0, 1, _COMPARISON_STEPS + 1)[1:] ** 2
     windows = [(written(first), written(first + (last - first) * share)) for share in shares]

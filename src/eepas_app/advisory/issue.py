@@ -2,26 +2,35 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
 from eepas_app.advisory.forecast import Advisory, aftershock_model, make_advisory
-from eepas_app.advisory.mainshock import Mainshock, latest_mainshocks, moment_of, named_mainshock
+from eepas_app.advisory.mainshock import (
+    Mainshock,
+    is_revision,
+    latest_mainshocks,
+    moment_of,
+    named_mainshock,
+)
 from eepas_app.advisory.page import advisory_page
 from eepas_app.advisory.towns import towns_around
-from eepas_app.advisory.usgs import usgs_record
+from eepas_app.advisory.usgs import START_STEP, mainshock_in, usgs_record
 from eepas_app.advisory.wording import duration
-from eepas_app.issuing.archive import archive_of, new_issue
+from eepas_app.issuing.archive import ADVISORY_FILE, archive_of, new_issue
 from eepas_catalog import clock
 from eepas_core.answers import wording
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.issued_model import keep_model
 from eepas_core.fitted.live_catalog import is_complete_until_download
-from eepas_core.forecast.windows import first_unseen_day
+from eepas_core.forecast.windows import first_unseen_day, moment
+from eepas_core.models.base.dataset import Dataset
 from eepas_core.periods import written
 
+_USGS_FILE = "forecast.json"  # the same, under the name that the USGS gives it
 _OLD_MAINSHOCK = timedelta(days=30)
 _NOTABLE_SHARE_OUTSIDE = 0.05
 
@@ -45,7 +54,8 @@ def issue_advisory(
     """The arguments are the command's flags; None takes the default."""
     model = aftershock_model(fitted, model)
     with wording.raised_warnings() as raised:
-        first, _ = fitted.window(start or _catalog_end(fitted), months=None, days=7, names=[model])
+        first = _rounded_up(start or _catalog_end(fitted))
+        fitted.window(first, months=None, days=7, names=[model])
     if mainshock_time:
         mainshock, others = named_mainshock(fitted.data, mainshock_time, first), []
     else:
@@ -62,12 +72,30 @@ def issue_advisory(
     page = advisory_page(
         advisory, fitted, towns, created, cautions, [text for text in notes if text not in cautions]
     )
-    archive, name = archive_of(fitted.study), f"aftershocks_{mainshock.name.replace(':', '')}"
+    archive = archive_of(fitted.study)
+    name = _folder_name(archive, fitted.data, mainshock)
     with new_issue(archive, name) as folder:
-        (folder / "advisory.json").write_text(json.dumps(record, allow_nan=False), "utf-8")
+        for file in (ADVISORY_FILE, _USGS_FILE):
+            (folder / file).write_text(json.dumps(record, allow_nan=False), "utf-8")
         (folder / "advisory.html").write_text(page, "utf-8")
         keep_model(fitted, folder)
     return IssuedAdvisory(advisory, archive / name, record, warnings)
+
+
+def _folder_name(archive: Path, data: Dataset, mainshock: Mainshock) -> str:
+    """That of this earthquake's current advisory, even if its origin time has been revised."""
+    for file in sorted(archive.glob(f"aftershocks_*/{ADVISORY_FILE}")):
+        with suppress(ValueError, KeyError, TypeError):  # a damaged one is replaced only by name
+            if is_revision(data, mainshock, mainshock_in(json.loads(file.read_bytes()))):
+                return file.parent.name
+    return f"aftershocks_{mainshock.name.replace(':', '')}"
+
+
+def _rounded_up(start: str) -> str:
+    given = moment(start, "start")
+    with suppress(OverflowError):  # a start in the year 9999 is refused with the window
+        given += (datetime.min - given) % START_STEP
+    return written(given)
 
 
 def _catalog_end(fitted: FittedStudy) -> str:

@@ -1,5 +1,6 @@
 """The earthquake that an advisory is about, and the zone of its aftershocks."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Self
@@ -8,15 +9,22 @@ import numpy as np
 
 from eepas_catalog.errors import InputError
 from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle, is_in_neighborhood
-from eepas_core.arrays import Booleans
+from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.forecast.windows import moment
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.models.base.events import TOLERANCE
+from eepas_core.models.base.events import TOLERANCE, Events
+from eepas_core.region.projection import GEOD
 
 _SMALLEST_RADIUS_KM = 10
 _SEQUENCE_DAYS, _SEQUENCE_MARGIN_KM = 60, 30  # within which a smaller event is an aftershock
-_RIVAL_DAYS = 7  # mainshocks this close in time are both "the latest"
+_RIVAL_DAYS = 30  # before the latest large earthquake, in which a greater one may still lead
+_NOTABLE_ACTIVITY = 0.1  # of the mainshock's
+_COMPARABLE = 1.0  # a shock at most this much smaller than the mainshock is a second one
+_NEARBY_KM = 300  # beyond the zone
 _TIME_TOLERANCE = timedelta(minutes=2)  # agencies' origin times differ by seconds
+_REVISION_KM = 150  # how far a first epicentre can be off
+_KM_PER_SECOND = 5  # an error in the origin time counts as one in place, at about a wave's speed
+_PRODUCTIVITY_SLOPE, _OMORI_DAYS = 0.8, 0.1
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,9 @@ class Mainshock:
         """Its time, as `--mainshock` takes it."""
         return self.time.isoformat(timespec="seconds")
 
+    def km_from(self, longitude: float, latitude: float) -> float:
+        return GEOD.inv(self.longitude, self.latitude, longitude, latitude)[2] / 1000
+
     def __str__(self) -> str:
         return f"M {self.magnitude:g} at {self.name}"
 
@@ -49,47 +60,77 @@ class Zone:
     radius_km: float
     place: Place
 
+    def holds(self, shock: Mainshock) -> bool:
+        return shock.km_from(self.longitude, self.latitude) <= self.radius_km
+
+
+def _rupture_length_km(magnitude: float) -> float:
+    """At the surface (Wells & Coppersmith 1994)."""
+    return 10 ** (0.69 * magnitude - 3.22)
+
 
 def zone_radius_km(magnitude: float) -> float:
-    """The USGS's: the surface rupture length of Wells & Coppersmith (1994), within limits."""
-    length = 10 ** (0.69 * magnitude - 3.22)
+    """The USGS's: the rupture's length, within limits."""
+    length = _rupture_length_km(magnitude)
     return float(round(min(max(length, _SMALLEST_RADIUS_KM), LARGEST_RADIUS_KM)))
 
 
-def latest_mainshocks(data: Dataset, m_target: float, start: str) -> list[Mainshock]:
-    """The latest earthquake of target size that is no aftershock, and any others of its week.
+def _activity(events: Events, now: float) -> Floats:
+    """In proportion to each one's aftershocks in the coming week, by Omori's law with p = 1."""
+    return 10 ** (_PRODUCTIVITY_SLOPE * events.m) * np.log1p(7 / (now - events.t + _OMORI_DAYS))
 
-    The one with the most aftershocks still to come is first.
+
+def latest_mainshocks(data: Dataset, m_target: float, start: str) -> list[Mainshock]:
+    """The mainshocks of the latest sequences, the one with the most aftershocks to come first.
+
+    The sequence of the very latest large earthquake is always among them.
     """
     events, now = data.events, data.days(start)
     large = np.flatnonzero((events.m >= m_target - TOLERANCE) & (events.t < now))
-    found: list[int] = []
-    for row in large[::-1]:
-        if found and events.t[row] < events.t[found[0]] - _RIVAL_DAYS:
-            break
-        if not _is_aftershock(data, row, large):
-            found.append(row)
-    if not found:
+    if not len(large):
         raise InputError(
             f"The catalog has no earthquake of M {m_target:g} or more before {start}. Use a newer "
             "catalog, or name a smaller earthquake with --mainshock."
         )
-    found.sort(key=lambda row: np.log10(now - events.t[row] + 1) - events.m[row])
-    return [Mainshock.in_row(data, row) for row in found]
+    recent = large[events.t[large] >= events.t[large[-1]] - _RIVAL_DAYS]
+    mainshocks = [_mainshock_of(row, events, large) for row in recent]
+    activity = np.bincount(mainshocks, _activity(events[recent], now))
+    notable = {mainshocks[-1], *np.flatnonzero(activity >= _NOTABLE_ACTIVITY * activity.max())}
+    return [Mainshock.in_row(data, row) for row in sorted(notable, key=lambda row: -activity[row])]
 
 
-def _is_aftershock(data: Dataset, row: int, large: np.ndarray) -> bool:
-    events = data.events
-    earlier = events[large[large < row]]
-    could_trigger = (earlier.m >= events.m[row]) & (earlier.t > events.t[row] - _SEQUENCE_DAYS)
-    shocks = earlier[could_trigger]
-    distances = np.hypot(shocks.x - events.x[row], shocks.y - events.y[row])
-    reaches = [zone_radius_km(magnitude) + _SEQUENCE_MARGIN_KM for magnitude in shocks.m]
-    return bool((distances <= reaches).any())
+def _mainshock_of(row: int, events: Events, large: Integers) -> int:
+    """The largest earthquake whose foreshock or aftershock this one is; or else, itself."""
+    is_close_in_time = np.abs(events.t[large] - events.t[row]) < _SEQUENCE_DAYS
+    rows = large[is_close_in_time & (events.m[large] >= events.m[row])]
+    reaches = [zone_radius_km(magnitude) + _SEQUENCE_MARGIN_KM for magnitude in events.m[rows]]
+    rows = rows[_km_from(row, events, rows) <= reaches]
+    return int(rows[np.argmax(events.m[rows])])
+
+
+def _km_from(row: int, events: Events, rows: Integers) -> Floats:
+    return np.hypot(events.x[rows] - events.x[row], events.y[rows] - events.y[row])
+
+
+def other_large_shocks(data: Dataset, mainshock: Mainshock, start: str) -> list[Mainshock]:
+    """Those nearby that rival it in size or in aftershocks to come, the most active first."""
+    events, now, own = data.events, data.days(start), mainshock.row
+    smaller_by = mainshock.magnitude - events.m - TOLERANCE
+    is_recent = (events.t > events.t[own] - _RIVAL_DAYS) & (events.t < now)
+    rows = np.flatnonzero(is_recent & (smaller_by <= 2 * _COMPARABLE))
+    rows = rows[_km_from(own, events, rows) <= zone_radius_km(mainshock.magnitude) + _NEARBY_KM]
+    activity = _activity(events[rows], now) / _activity(events[own : own + 1], now)
+    least = np.where(smaller_by[rows] <= _COMPARABLE, _NOTABLE_ACTIVITY, 1)
+    is_notable = (activity >= least) & (rows != own)
+    most_active_first = rows[is_notable][np.argsort(-activity[is_notable])]
+    return [Mainshock.in_row(data, row) for row in most_active_first]
 
 
 def named_mainshock(data: Dataset, given: str, start: str) -> Mainshock:
-    """The largest earthquake before `start` on that day, or within two minutes of that time."""
+    """The largest earthquake before `start` on that day, or within two minutes of that time.
+
+    Of two large ones within those minutes, it is the one whose time is nearer.
+    """
     when, is_day = moment(given, "mainshock's time"), len(given) <= len("2016-08-24")
     first = when if is_day else when - _TIME_TOLERANCE
     last = when + (timedelta(days=1) if is_day else _TIME_TOLERANCE)
@@ -107,20 +148,56 @@ def named_mainshock(data: Dataset, given: str, start: str) -> Mainshock:
             f"The forecast starts at {start}, which is not after the earthquake of {given}. "
             "Give a later --start."
         )
-    return Mainshock.in_row(data, before[np.argmax(data.events.m[before])])
+    sizes = data.events.m[before]
+    if is_day:
+        return Mainshock.in_row(data, before[np.argmax(sizes)])
+    large = before[sizes >= sizes.max() - _COMPARABLE - TOLERANCE]
+    if given.count(":") < 2:  # 02:36 is the whole of that minute
+        when += timedelta(seconds=30)
+    return Mainshock.in_row(data, large[(times.iloc[large] - when).abs().argmin()])
+
+
+def is_revision(data: Dataset, mainshock: Mainshock, earlier: Mainshock) -> bool:
+    """Whether `earlier`, from an earlier catalog, is this earthquake and not one just beside it."""
+
+    def difference_km(shock: Mainshock) -> float:
+        seconds = abs(shock.time - earlier.time).total_seconds()
+        return _KM_PER_SECOND * seconds + shock.km_from(earlier.longitude, earlier.latitude)
+
+    is_near = (data.catalog["time"] - earlier.time).abs() <= _TIME_TOLERANCE
+    is_large = data.events.m >= min(earlier.magnitude, mainshock.magnitude) - _COMPARABLE
+    shocks = [Mainshock.in_row(data, row) for row in np.flatnonzero(is_near & is_large)]
+    return (
+        min(shocks, key=difference_km, default=None) == mainshock
+        and mainshock.km_from(earlier.longitude, earlier.latitude) <= _REVISION_KM
+    )
 
 
 def aftershock_zone(
     data: Dataset, mainshock: Mainshock, start: str, radius_km: float | None
 ) -> Zone:
-    """A circle around the centroid of the mainshock and its aftershocks before `start`."""
-    radius_km = zone_radius_km(mainshock.magnitude) if radius_km is None else radius_km
+    """A circle around the centroid of the mainshock and its aftershocks before `start`.
+
+    Unless its radius is given, it grows to hold the zones of the sequence's other large shocks.
+    """
     events, row = data.events, mainshock.row
-    is_near = np.hypot(events.x - events.x[row], events.y - events.y[row]) <= radius_km
-    sequence = np.append(row, np.flatnonzero(is_near & since(data, mainshock, start)))
-    centre = data.regions.projection.to_degrees(
-        events.x[sequence].mean(), events.y[sequence].mean()
-    )
+    others = other_large_shocks(data, mainshock, start) if radius_km is None else []
+    own_km = radius_km = zone_radius_km(mainshock.magnitude) if radius_km is None else radius_km
+    later = np.flatnonzero(since(data, mainshock, start))
+    sequence = np.append(row, later[_km_from(row, events, later) <= radius_km])
+    in_km = np.array([events.x[sequence].mean(), events.y[sequence].mean()])
+    for other in others:
+        other_km = zone_radius_km(other.magnitude)
+        apart_km = other.km_from(mainshock.longitude, mainshock.latitude)
+        is_in_sequence = apart_km <= own_km + other_km + _SEQUENCE_MARGIN_KM
+        if is_in_sequence and other.magnitude <= mainshock.magnitude:
+            towards = np.array([events.x[other.row], events.y[other.row]]) - in_km
+            distance_km = float(np.hypot(*towards))
+            if distance_km + _rupture_length_km(other.magnitude) / 2 > radius_km:
+                growth_km = (distance_km + other_km - radius_km) / 2
+                in_km += towards * growth_km / distance_km
+                radius_km = float(min(math.ceil(radius_km + growth_km), LARGEST_RADIUS_KM))
+    centre = data.regions.projection.to_degrees(*in_km)
     longitude, latitude = (round(float(degrees), 3) for degrees in centre)  # as it is printed
     if not is_in_neighborhood(data.regions, longitude, latitude):  # S need not be convex
         longitude, latitude = mainshock.longitude, mainshock.latitude

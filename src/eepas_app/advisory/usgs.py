@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from eepas_app.advisory.forecast import Advisory, Row
+from eepas_app.advisory.mainshock import Mainshock
+from eepas_app.advisory.wording import other_shock_lines
 from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
 from eepas_core.answers.probability import RANGE_LEVEL
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.registry import MODELS
+
+START_STEP = timedelta(minutes=10)  # windows start on a multiple of it
 
 _FRACTILES = (np.arange(2, 199) / 200).tolist()  # 0.01 to 0.99
 _BAR_LABELS = [0, 1, 2, 5, 10, 20, 50, 100, 200, 500]  # the lowest count of each bar
@@ -23,19 +27,20 @@ def usgs_record(
 ) -> dict[str, Any]:
     """Keys that the USGS does not have are `expected`, `extrapolated`, `simulated`, `warnings`."""
     simulated = fitted.data.simulated
+    remarks = ["This forecast is from a SIMULATED catalog."] * simulated
     return {
         "creationTime": _milliseconds(created),
         "expireTime": _milliseconds(advisory.windows["year"][1]),
         "advisoryTimeFrame": "1 Week",
         "template": "Mainshock",
-        "injectableText": "This forecast is from a SIMULATED catalog." * simulated,
+        "injectableText": " ".join(remarks + other_shock_lines(advisory)),
         "observations": [
             {"magnitude": row.magnitude, "count": row.observed, "extrapolated": row.is_extrapolated}
             for row in advisory.rows
         ],
         "model": {
             "name": MODELS[advisory.model].label,
-            "reference": f"eepas {version('eepas')}, study {fitted.study.study}",
+            "reference": "#url",  # the specification's word for a model with no web page
             "parameters": _parameters(advisory, fitted),
         },
         "fractileProbabilities": _FRACTILES,
@@ -55,6 +60,13 @@ def usgs_record(
     }
 
 
+def mainshock_in(record: dict[str, Any]) -> Mainshock:
+    """As the catalog listed it then. It has no row in today's."""
+    stated = record["model"]["parameters"]
+    time = datetime(1970, 1, 1) + timedelta(milliseconds=stated["mainshockTime"])
+    return Mainshock(-1, time, stated["mainshockLon"], stated["mainshockLat"], stated["magMain"])
+
+
 def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
     mainshock, zone, study = advisory.mainshock, advisory.zone, fitted.study
     depths = DepthRange.of(study.catalog.min_depth_km, study.catalog.max_depth_km)
@@ -72,6 +84,8 @@ def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
         "m0": study.magnitudes.m0,
         "maxMag": NO_UPPER_LIMIT,
         "b": fitted.b_value,
+        "study": study.study,
+        "version": version("eepas"),
     }
 
 
@@ -93,10 +107,15 @@ def _range(count: CountDistribution) -> dict[str, int]:
 
 
 def _bar_percentages(count: CountDistribution) -> list[int]:
-    """The chance of a count from each label up to the next, in whole percent."""
+    """The chance of a count from each label up to the next, in whole percent.
+
+    The first is 100 less the chance of any as the USGS shows it: 0 under 1%, and 100 over 99%.
+    """
     cumulative = count.cumulative(0.999)
     below_label = cumulative[np.minimum(_BAR_LABELS[1:], len(cumulative)) - 1]
-    return np.rint(100 * np.diff(below_label, prepend=0, append=1)).astype(int).tolist()
+    percent = 100 * count.at_least_one
+    shown = 0 if percent < 1 else 100 if percent > 99 else round(percent)
+    return [100 - shown, *np.rint(100 * np.diff(below_label, append=1)).astype(int).tolist()]
 
 
 def _milliseconds(when: datetime | str) -> int:

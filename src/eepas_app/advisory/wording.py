@@ -11,6 +11,7 @@ from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.registry import MODELS
 
 _SMALLEST_PERCENTAGE = 0.001  # below it, odds are easier to grasp
+_MOST_OTHER_SHOCKS = 2
 _UNITS = {"year": 525_960, "day": 1440, "hour": 60, "minute": 1}  # in minutes
 
 
@@ -54,28 +55,45 @@ def duration(span: timedelta) -> str:
     return f"{number} {unit}{'s' * (number != 1)}" if number else "under a minute"
 
 
-def row_label(advisory: Advisory, row: Row) -> str:
-    if row is advisory.larger:
-        return f"Larger than M {row.magnitude:g}"
-    return f"M {row.magnitude:g} and up"
+def other_shock_lines(advisory: Advisory) -> list[str]:
+    """A sentence on each of the other large earthquakes nearby."""
+    mainshock, lines = advisory.mainshock, []
+    for other in advisory.other_shocks[:_MOST_OTHER_SHOCKS]:
+        distance_km = other.km_from(mainshock.longitude, mainshock.latitude)
+        counted = "It is in the zone, and the numbers include its aftershocks."
+        if not advisory.zone.holds(other):
+            counted = "It is outside the zone, so expect more aftershocks there."
+        lines.append(
+            f"There was also a magnitude {other.magnitude:g} on {utc(other.time)}, "
+            f"{distance_km:.0f} km away. {counted}"
+        )
+    return lines
+
+
+def _row_label(advisory: Advisory, row: Row) -> str:
+    label = f"M {row.magnitude:g} and up" + "*" * row.is_extrapolated
+    return f"Mainshock's size: {label}" if row is advisory.larger else label
 
 
 def terminal_lines(advisory: Advisory) -> list[str]:
     mainshock, zone = advisory.mainshock, advisory.zone
     table = []
     for row in (*advisory.rows, advisory.larger):
-        counts, label = row.counts.values(), row_label(advisory, row) + "*" * row.is_extrapolated
-        ordinary = chance(row.ordinary_week)
-        table.append([label, "chance", *(chance(each.at_least_one) for each in counts), ordinary])
+        counts = row.counts.values()
+        chances = [*(each.at_least_one for each in counts), row.ordinary_week]
+        shown = [chance(each) for each in chances if each is not None]
+        table.append([_row_label(advisory, row), "chance", *shown])
         if row is not advisory.larger:
-            table.append(["", "average", *map(average, counts), ""])
-            table.append(["", "95% range", *map(likely_range, counts), ""])
-    headers = ["", "", *(horizon.title() for horizon in advisory.windows), "Ordinary week"]
+            table.append(["", "average", *map(average, counts)])
+            table.append(["", "95% range", *map(likely_range, counts)])
+    headers = ["", "", *(horizon.title() for horizon in advisory.windows)]
+    headers += ["Ordinary week"] * advisory.has_ordinary_week
     lines = [
         f"Aftershocks of the {mainshock} UTC, by {MODELS[advisory.model].label}:",
         f"within {zone.radius_km:g} km of longitude {zone.longitude}, latitude {zone.latitude}, "
         f"from {advisory.start} UTC, {duration(advisory.elapsed)} after it.",
         tabulate(table, headers, disable_numparse=True),
+        *other_shock_lines(advisory),
     ]
     if advisory.spills_over:
         lines.append(

@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         **_several(float),
         help="the smallest that counts, or several with commas (default: the study's m_target)",
     )
-    add("--m-max", type=float, help="count up to here; 10 is no limit (default: the study's)")
+    add("--m-max", type=float, help="count only those under this (default: no limit)")
 
     add = parser.add_argument_group("what is shown").add_argument
     add("--model", help="the model for a table or for --why (default: the best)")
@@ -71,8 +71,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_answer(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
+    from eepas_app import printing  # here, so that `eepas --help` is instant
     from eepas_app.commands.answers import say, say_as_json
-    from eepas_core.answers import printing, wording  # here, so that `eepas --help` is instant
+    from eepas_core.answers import wording
     from eepas_core.answers.places import DEFAULT_RADIUS_KM
     from eepas_core.api.model import Model
 

@@ -26,7 +26,7 @@ from eepas_core.periods import Window
 from eepas_core.study.study import Study
 
 MANIFEST = "issue.json"  # when the issue entered the archive, and the checksums of its files
-FORECAST_FILE = "forecast.json"  # marks an issue as a gridded forecast
+FORECAST_FILE, ADVISORY_FILE = "forecast.json", "advisory.json"
 _EARLIER = "earlier"
 _UNFINISHED = ".unfinished-"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
@@ -59,10 +59,15 @@ def archive_lock(archive: Path) -> AbstractContextManager[object]:
     return FileLock(archive / ".lock")
 
 
+def is_advisory(folder: Path) -> bool:
+    """It has a forecast.json too, which is the USGS's name for its file."""
+    return (folder / ADVISORY_FILE).exists()
+
+
 def issue_folders(archive: Path, holding: str) -> list[Path]:
-    """Every issue that has a file of that name, the replaced ones too."""
+    """Every issue that has a file of that name and is no advisory, the replaced ones too."""
     files = [*archive.glob(f"[!.]*/{holding}"), *archive.glob(f"{_EARLIER}/*/*/{holding}")]
-    return sorted(file.parent for file in files)
+    return sorted(file.parent for file in files if not is_advisory(file.parent))
 
 
 def time_issued(folder: Path) -> datetime:

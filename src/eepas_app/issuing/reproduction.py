@@ -5,7 +5,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, time_issued
+from eepas_app.issuing.archive import (
+    FORECAST_FILE,
+    check_unchanged,
+    is_advisory,
+    time_issued,
+)
 from eepas_app.issuing.forecast_files import write_simulated_catalogs
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import checksum
@@ -44,9 +49,9 @@ class Reproduction(Result):
 
 
 def reproduce(folder: Path) -> Reproduction:
-    if not (folder / FORECAST_FILE).is_file():
+    if is_advisory(folder) or not (folder / FORECAST_FILE).is_file():
         raise InputError(
-            f"{folder}: not an issued forecast. Name a folder that holds {FORECAST_FILE}, such as "
+            f"{folder}: not an issued forecast. Name a folder that `eepas forecast` wrote, such as "
             "results/<study>/issued/<start>_<end>."
         )
     if not is_issue(folder):

@@ -1,12 +1,13 @@
 """The magnitudes that a question is about, and which models can answer for them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Self
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.models.base.events import TOLERANCE
+from eepas_core.forecast.listed_magnitudes import MagnitudeScale
 from eepas_core.region.grid import magnitude_edges
 
 NO_UPPER_LIMIT = 10.0  # larger than any earthquake on record
@@ -16,62 +17,84 @@ _NOTABLE_SHARE = 1 / 20
 
 @dataclass(frozen=True)
 class Magnitudes:
-    """From `lowest` up to, but not including, `highest`."""
+    """Those that the catalog would list as `lowest` or more, and as less than `highest`."""
 
     lowest: float
-    highest: float
+    highest: float | None = None  # None is as high as each model reaches
 
     @classmethod
     def checked(cls, fitted: FittedStudy, magnitude: float, m_max: float | None) -> Self:
-        """Those that a user asks for. Without `m_max`, they end at the study's."""
-        limits = fitted.study.magnitudes
-        highest = limits.m_max if m_max is None else min(m_max, NO_UPPER_LIMIT)
-        extrapolating = extrapolating_models(fitted)
-        smallest = limits.m0 if extrapolating else limits.m_target
-        if not smallest - TOLERANCE <= magnitude < highest:
-            advice = ", or raise the question's m_max" if magnitude >= highest else ""
+        """Those that a user asks for."""
+        limits, edge = fitted.study.magnitudes, scale_of(fitted).lower_edge
+        smallest, largest = limits.m_target, limits.m_max
+        if extrapolating_models(fitted):
+            smallest, largest = limits.m0, NO_UPPER_LIMIT
+        if not (math.isfinite(magnitude) and edge(smallest) <= edge(magnitude) < edge(largest)):
             raise InputError(
-                f"The study forecasts M {smallest:g} up to {highest:g}, not M {magnitude:g}. "
-                f"Choose a magnitude in that range{advice if extrapolating else ''}."
+                f"The study forecasts M {smallest:g} up to {largest:g}, not M {magnitude:g}. "
+                "Choose a magnitude in that range."
             )
-        if highest > limits.m_max + TOLERANCE and not extrapolating:
+        if m_max is None:
+            return cls(float(magnitude))
+        highest = float(min(m_max, NO_UPPER_LIMIT))
+        if not (highest > magnitude and edge(highest) > edge(magnitude)):
+            raise InputError(
+                f"The catalog lists no magnitude from {magnitude:g} up that is under the "
+                f"question's m_max, {m_max:g}. Raise m_max, or leave it out."
+            )
+        if edge(highest) > edge(largest):
             raise InputError(
                 f"This study's models stop at M {limits.m_max:g}. To go higher, raise "
                 "`magnitudes.m_max` and fit again, or fit the study with the ensemble."
             )
-        return cls(float(magnitude), float(highest))
-
-    @property
-    def edges(self) -> Floats:
-        return magnitude_edges(self.lowest, self.highest, _BIN_WIDTH)
+        return cls(float(magnitude), highest)
 
     def models(self, fitted: FittedStudy) -> list[str]:
-        """Those that answer for all of these magnitudes, the best first."""
-        limits = fitted.study.magnitudes
-        are_targets = (
-            self.lowest >= limits.m_target - TOLERANCE and self.highest <= limits.m_max + TOLERANCE
-        )
-        return fitted.models if are_targets else extrapolating_models(fitted)
+        """Those that answer for these magnitudes, the best first."""
+        limits, edge = fitted.study.magnitudes, scale_of(fitted).lower_edge
+        top = edge(limits.m_max)
+        are_targets = edge(limits.m_target) <= edge(self.lowest) < top
+        if are_targets and (self.highest is None or edge(self.highest) <= top):
+            return fitted.models
+        return extrapolating_models(fitted)
 
-    def share_cut_off(self, b_value: float) -> float:
-        """The share of the earthquakes from `lowest` up that reach `highest`: 10^(−b ΔM)."""
-        if self.highest >= NO_UPPER_LIMIT:
+    def m_max(self, fitted: FittedStudy, model: str) -> float:
+        """Where that model's answer ends."""
+        if self.highest is not None:
+            return self.highest
+        has_no_limit = model in extrapolating_models(fitted)
+        return NO_UPPER_LIMIT if has_no_limit else fitted.study.magnitudes.m_max
+
+    def for_model(self, fitted: FittedStudy, model: str) -> Self:
+        return replace(self, highest=self.m_max(fitted, model))
+
+    def edges(self, fitted: FittedStudy) -> Floats:
+        """Of bins that span them, in the models' continuous magnitudes."""
+        threshold = scale_of(fitted).threshold
+        highest = NO_UPPER_LIMIT if self.highest is None else self.highest
+        return magnitude_edges(threshold(self.lowest), threshold(highest), _BIN_WIDTH)
+
+    def share_cut_off(self, fitted: FittedStudy, model: str) -> float:
+        """The share of those from `lowest` up that the model's answer leaves out: 10^(−b ΔM)."""
+        m_max, edge = self.m_max(fitted, model), scale_of(fitted).lower_edge
+        if m_max >= NO_UPPER_LIMIT:
             return 0.0
-        return 10 ** (-b_value * (self.highest - self.lowest))
+        return 10 ** (-fitted.b_value * (edge(m_max) - edge(self.lowest)))
 
-    def cut_off_notice(self, fitted: FittedStudy) -> str | None:
-        """A warning, if the upper limit leaves out more than a twentieth of the answer."""
-        share = self.share_cut_off(fitted.b_value)
-        if share <= _NOTABLE_SHARE:
+    def cut_off_notice(self, fitted: FittedStudy, model: str) -> str | None:
+        """A warning, if a limit that nobody asked for takes over a twentieth of its answer."""
+        share = self.share_cut_off(fitted, model)
+        if self.highest is not None or share <= _NOTABLE_SHARE:
             return None
-        remedy = "raise `magnitudes.m_max` and fit again"
-        if extrapolating_models(fitted):
-            remedy = f"ask with m_max={NO_UPPER_LIMIT:g} (--m-max {NO_UPPER_LIMIT:g})"
         return (
-            f"The answer stops at M {self.highest:g}. By the Gutenberg–Richter law, that leaves "
-            f"out {share:.0%} of the earthquakes from M {self.lowest:g} up. To count them, "
-            f"{remedy}."
+            f"The model {model!r} stops at M {self.m_max(fitted, model):g}. By the "
+            f"Gutenberg–Richter law, that leaves out {share:.0%} of the earthquakes from "
+            f"M {self.lowest:g} up. The ensemble has no such limit."
         )
+
+
+def scale_of(fitted: FittedStudy) -> MagnitudeScale:
+    return MagnitudeScale.of(fitted.study, fitted.data.events.m)
 
 
 def extrapolating_models(fitted: FittedStudy) -> list[str]:

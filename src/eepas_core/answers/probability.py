@@ -19,33 +19,37 @@ def query_for(
     fitted: FittedStudy, places: list[Place], windows: list[Window], magnitudes: Magnitudes
 ) -> Query:
     cells = polygon_cells([place.rings() for place in places])
-    return Query(fitted.data.spans(windows), cells, magnitudes.edges)
+    return Query(fitted.data.spans(windows), cells, magnitudes.edges(fitted))
 
 
 def answer(
     fitted: FittedStudy, place: Place, window: Window, magnitudes: Magnitudes
 ) -> dict[str, Any]:
     """What `Model.probability` returns."""
-    query, forecasters = query_for(fitted, [place], [window], magnitudes), fitted.forecasters
+    names, forecasters = magnitudes.models(fitted), fitted.forecasters.by_name
+    m_max = {name: magnitudes.m_max(fitted, name) for name in names}
+    queries = {  # models that end at the same magnitude share their work
+        highest: query_for(fitted, [place], [window], Magnitudes(magnitudes.lowest, highest))
+        for highest in set(m_max.values())
+    }
     with threadpool_limits(1):
-        counts = {
-            name: forecasters.by_name[name].counts(query)[0][0]
-            for name in magnitudes.models(fitted)
-        }
+        counts = {name: forecasters[name].counts(queries[m_max[name]])[0][0] for name in names}
+    best = names[0]
     background = Background(fitted.data, place.area, window)
     return {
         "start": window[0],
         "end": window[1],
-        "m_max": magnitudes.highest,
+        "m_max": m_max[best],
+        "m_max_by_model": m_max,
         "expected": {name: float(count.mean) for name, count in counts.items()},
         "probability": {name: float(count.at_least_one) for name, count in counts.items()},
         "count_range": {name: count.central(RANGE_LEVEL) for name, count in counts.items()},
         "count_probabilities": {
             name: each.probabilities().tolist() for name, each in counts.items()
         },
-        "long_term": background.long_term(magnitudes.lowest, magnitudes.highest),
+        "long_term": background.long_term(magnitudes.lowest, m_max[best]),
         "recent_earthquakes": background.recent_earthquakes(fitted.study.magnitudes.m_target),
         "share_outside_region": place.share_outside(fitted.data.regions),
-        "share_above_m_max": magnitudes.share_cut_off(fitted.b_value),
+        "share_above_m_max": magnitudes.share_cut_off(fitted, best),
         "warnings": fitted.timeliness(window),
     }

@@ -46,6 +46,7 @@ def answer_table(
         )
     column_of = {number: column for column, number in enumerate(inside)}
     forecaster = fitted.forecasters.by_name[model]
+    magnitude_ranges = [each.for_model(fitted, model) for each in magnitude_ranges]
     with threadpool_limits(1):
         counts = [
             forecaster.counts(query_for(fitted, list(inside.values()), windows, magnitudes))
@@ -83,7 +84,7 @@ def table_notices(
             f"The chances from {wording.labels([model])} take earthquakes to be independent. "
             "Those from the ensemble allow for clustering."
         )
-    yield from filter(None, (magnitudes.cut_off_notice(fitted) for magnitudes in ranges))
+    yield from filter(None, (magnitudes.cut_off_notice(fitted, model) for magnitudes in ranges))
 
 
 def _about_place(

@@ -45,6 +45,8 @@ def expected_in_words(expected: float, ends: list[int]) -> str:
 
 
 def long_term_in_words(rate: dict[str, Any]) -> str:
+    if rate["expected"] is None:
+        return "The catalog is too short to give a long-term rate."
     low, high = rate["expected_range"]
     return (
         f"The catalog's long-term rate gives {rate['expected']:.2g} (95%: {low:.2g} to "

@@ -11,12 +11,12 @@ from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
 from eepas_catalog.errors import InputError
-from eepas_core.answers.magnitudes import Magnitudes
+from eepas_core.answers.magnitudes import extrapolating_models
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.windows import moment, unseen_days, written
 from eepas_core.models.base.dataset import learning_set
-from eepas_core.models.base.events import Learning, Thresholds
+from eepas_core.models.base.events import TOLERANCE, Learning, Thresholds
 from eepas_core.models.base.forecaster import Forecaster
 from eepas_core.models.base.query import Query
 from eepas_core.models.eepas import weights
@@ -122,7 +122,8 @@ def _check_places(fitted: FittedStudy, longitudes: Floats, latitudes: Floats) ->
 
 def _check_magnitudes(fitted: FittedStudy, model: str, m: Floats) -> None:
     limits = fitted.study.magnitudes
-    if model not in Magnitudes(m.min(), m.max()).models(fitted):
+    are_targets = limits.m_target - TOLERANCE <= m.min() and m.max() <= limits.m_max + TOLERANCE
+    if not (are_targets or model in extrapolating_models(fitted)):
         raise InputError(
             f"The model {model!r} has a rate only from M {limits.m_target:g} to "
             f"{limits.m_max:g}, and `magnitude` runs from {m.min():g} to {m.max():g}. Keep to "

@@ -89,8 +89,9 @@ class Model:
         """
         magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
         place = circle(self._fitted.data.regions, longitude, latitude, radius_km)
-        window = self._fitted.window(start, months, days, magnitudes.models(self._fitted))
-        if notice := magnitudes.cut_off_notice(self._fitted):
+        names = magnitudes.models(self._fitted)
+        window = self._fitted.window(start, months, days, names)
+        if notice := magnitudes.cut_off_notice(self._fitted, names[0]):
             warn(notice, stacklevel=2)
         return answer(self._fitted, place, window, magnitudes)
 
@@ -115,7 +116,7 @@ class Model:
         fitted, limits = self._fitted, self._fitted.study.magnitudes
         lowest = _as_list(limits.m_target if magnitude is None else magnitude)
         ranges = [Magnitudes.checked(fitted, each, m_max) for each in lowest]
-        name = self._answering(model, min(ranges, key=lambda each: each.lowest))
+        name = self._answering(model, ranges)
         listed = read_places(places, name_column, as_points=radius_km is not None)
         windows = []
         for in_months, in_days in product(_as_list(months), _as_list(days)):
@@ -144,10 +145,10 @@ class Model:
         or "aftershocks". `attrs["components"]` gives each kind's sum, and the "long_term" rest.
         """
         magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
-        name = self._answering(model, magnitudes)
+        name = self._answering(model, [magnitudes])
         place = circle(self._fitted.data.regions, longitude, latitude, radius_km)
         window = self._fitted.window(start, months, days, [name])
-        query = query_for(self._fitted, [place], [window], magnitudes)
+        query = query_for(self._fitted, [place], [window], magnitudes.for_model(self._fitted, name))
         return explanation(self._fitted.forecasters.by_name[name], query, self._fitted.data)
 
     def rate_density(
@@ -215,9 +216,10 @@ class Model:
             raise InputError(f"`model` is {model!r}, but must be one of {names}.")
         return model
 
-    def _answering(self, model: str | None, magnitudes: Magnitudes) -> str:
+    def _answering(self, model: str | None, ranges: list[Magnitudes]) -> str:
         """That model, if it answers for these magnitudes; by default, the best that does."""
-        able, limits = magnitudes.models(self._fitted), self._fitted.study.magnitudes
+        able = min((each.models(self._fitted) for each in ranges), key=len)
+        limits = self._fitted.study.magnitudes
         if model is not None and self._checked(model) not in able:
             raise InputError(
                 f"The model {model!r} forecasts only M {limits.m_target:g} up to {limits.m_max:g}. "

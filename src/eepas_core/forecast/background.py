@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from scipy.special import gammaincinv
 
+from eepas_core.arrays import Floats
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, spans_between, within
 from eepas_core.periods import DAYS_PER_YEAR, Window, days_between
@@ -15,6 +16,7 @@ from eepas_core.periods import DAYS_PER_YEAR, Window, days_between
 _RECENT_DAYS = 365
 _NEARBY_KM = 50  # beyond the place's edge; half a rupture's length is added
 _MOST_RECENT = 3
+_FEWEST_YEARS = 1
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,22 @@ class Background:
     window: Window
 
     def long_term(self, lowest: float, highest: float) -> dict[str, Any]:
-        """The number that the window would hold at the place's mean rate, with its 95% interval."""
-        data = self.data
-        end = data.days(min(self.window[0], data.complete_until))
-        spans = spans_between(0, end, data.holes)
-        days, events = float(np.sum(spans[1] - spans[0])), data.events
+        """The number that the window would hold at the place's mean rate, with its 95% interval.
+
+        Both are None if the catalog holds under a year of such earthquakes.
+        """
+        spans = recorded_spans(self.data, lowest, until=self.data.days(self.window[0]))
+        years, events = years_in(spans), self.data.events
         events = events[(events.m >= lowest - TOLERANCE) & (events.m < highest - TOLERANCE)]
         is_inside = shapely.contains_xy(self.place, events.x, events.y)
         count = int(np.sum(is_inside & within(events.t, spans)))
-        share = days_between(*self.window) / max(days, 1)
+        rate = {"observed": count, "years": years, "expected": None, "expected_range": None}
+        if years < _FEWEST_YEARS:
+            return rate
+        share = days_between(*self.window) / (years * DAYS_PER_YEAR)
         low, high = gammaincinv(count, 0.025) if count else 0, gammaincinv(count + 1, 0.975)
-        return {
-            "observed": count,
-            "years": days / DAYS_PER_YEAR,
-            "expected": count * share,
-            "expected_range": [float(low * share), float(high * share)],
-        }
+        ends = [float(low * share), float(high * share)]
+        return rate | {"expected": count * share, "expected_range": ends}
 
     def recent_earthquakes(self, lowest: float) -> list[dict[str, Any]]:
         """Of the last year's large ones nearby, those with the most aftershocks still to come."""
@@ -54,6 +56,18 @@ class Background:
         table = listed(self.data, rows)
         times = table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S")
         return table.assign(time=times).to_dict("records")
+
+
+def recorded_spans(data: Dataset, lowest: float, until: float) -> Floats:
+    """The times before that day in which the catalog holds every earthquake from `lowest` up."""
+    first, end = data.events.t[0], min(until, data.days(data.complete_until))
+    eras = data.completeness.eras(first, end, lowest)
+    incomplete = [(start, stop) for start, stop, mc in eras if mc > lowest + TOLERANCE]
+    return spans_between(first, end, [*data.holes, *incomplete])
+
+
+def years_in(spans: Floats) -> float:
+    return float(np.sum(spans[1] - spans[0])) / DAYS_PER_YEAR
 
 
 def listed(data: Dataset, rows: np.ndarray) -> pd.DataFrame:

@@ -1,7 +1,5 @@
 """The generating function H(s) of a cluster's count, as `models/etas/counts.py` defines it."""
 
-import cmath
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,19 +11,18 @@ _NEWTON_STEPS, _TOLERANCE = 40, 1e-8
 
 @kernel
 def one_less_generating(
-    points: NDArray[np.complex128], shares: Floats, k: Floats, counted: Floats, smaller: float
+    points: NDArray[np.complex128], shares: Floats, k: Floats, counted: Floats
 ) -> NDArray[np.complex128]:
     """Solve 1 − H = Σₘ φₘ (1 − cₘ + kₘ (1 − H))/(1 + kₘ (1 − H)) at each s, by Newton's method.
 
-    cₘ(s) = (1 − countedₘ (1 − s)) e^(smaller (s − 1)). Each search starts from the last root.
+    cₘ(s) = 1 − countedₘ (1 − s). Each search starts from the last root.
     """
     out, rest = np.empty_like(points), 1 + 0j
     for number, s in enumerate(points):
-        with_smaller = 1 - cmath.exp(smaller * (s - 1))
         for _ in range(_NEWTON_STEPS):
             value = slope = 0j
             for m in range(len(shares)):
-                own = with_smaller + counted[m] * (1 - s) * (1 - with_smaller)
+                own = counted[m] * (1 - s)
                 below = 1 + k[m] * rest
                 inverse = below.conjugate() * (1 / (below.real**2 + below.imag**2))
                 value += shares[m] * (own + k[m] * rest) * inverse

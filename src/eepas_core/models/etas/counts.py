@@ -8,6 +8,9 @@ in the window and the cell, with the mean kₘ. So the generating function of a 
 
 where φₘ is the class's share, and cₘ(s) generates what the event itself adds to the count. That of
 the whole count is (1 + e F (1 − H(s)))^(−1/e). A Fourier transform gives its coefficients.
+
+Events under m0 are one more class. They trigger none: the fit has given their aftershocks to the
+events that it saw.
 """
 
 from collections.abc import Callable
@@ -36,9 +39,15 @@ class MagnitudeClasses:
     counted: Floats  # the chance that an event of the class is in the range asked about
     smaller: float = 0.0  # events under m0 that are counted, for each one from m0 up
 
-    @property
-    def counted_per_event(self) -> float:
-        return float(self.shares @ self.counted) + self.smaller
+    @cached_property
+    def with_smaller(self) -> "MagnitudeClasses":
+        """The same events, with those under m0 as a class like the others."""
+        events = 1 + self.smaller
+        return MagnitudeClasses(
+            shares=np.append(self.shares, self.smaller) / events,
+            productivity=np.append(self.productivity, 0) * events,
+            counted=np.append(self.counted, 1),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +82,8 @@ class ClusteredCount(CountDistribution):
 
     @cached_property
     def _thinned(self) -> "ClusteredCount":
-        kept, classes = _LARGEST_EXACT_MEAN / self.mean, self.classes
-        fewer = replace(classes, counted=kept * classes.counted, smaller=kept * classes.smaller)
+        kept, classes = _LARGEST_EXACT_MEAN / self.mean, self.classes.with_smaller
+        fewer = replace(classes, counted=kept * classes.counted)
         return replace(self, mean=kept * self.mean, classes=fewer)
 
     def _scaled_up(self, level: float) -> Floats:
@@ -85,12 +94,12 @@ class ClusteredCount(CountDistribution):
         return np.interp(np.arange(int(ends[-1]) + 2), np.append(0, ends), np.append(none, thinned))
 
     def _log_generating(self, s: NDArray[np.complex128]) -> NDArray[np.complex128]:
-        classes = self.classes
+        classes = self.classes.with_smaller
         if not self.mean:
             return 0 * s
         k = self.later_share * classes.productivity
-        rest = one_less_generating(s, classes.shares, k, classes.counted, float(classes.smaller))
-        clusters = self.mean * (1 - self.later_share) / classes.counted_per_event
+        rest = one_less_generating(s, classes.shares, k, classes.counted)
+        clusters = self.mean * (1 - self.later_share) / (classes.shares @ classes.counted)
         error = max(self.relative_variance, 1e-4)
         return -special.log1p(error * clusters * rest) / error  # NumPy's rounds small values away
 
