@@ -37,6 +37,7 @@ class EventService:
 
     def __init__(self, events, now):
         self.events, self.now, self.is_down = events, now, False
+        self.fault = None  # a function that picks, from the events, those that it still lists
 
     def published(self):
         return self.events[self.events["time"] <= self.now()].sort_values("time")
@@ -45,6 +46,7 @@ class EventService:
         if self.is_down:
             return 503, b"Down for maintenance"
         query, events = dict(parse_qsl(urlsplit(path).query)), self.published()
+        events = self.fault(events) if self.fault else events
         events = events[events["time"].between(query["starttime"], query["endtime"])]
         for name in ("longitude", "latitude", "magnitude"):
             low, high = (float(query.get(end + name, "inf")) for end in ("min", "max"))

@@ -22,7 +22,7 @@ def read(tmp_path):
 @pytest.fixture
 def serve(monkeypatch):
     """Start a loopback server, as `serving` does, and give its address."""
-    monkeypatch.setattr(transfer, "RETRY_WAITS", (0, 0, 0))
+    monkeypatch.setattr(transfer, "RETRY", transfer.RETRY.new(backoff_factor=0))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ExitStack() as servers:
         yield lambda answer: servers.enter_context(serving(answer))

@@ -7,32 +7,27 @@ from eepas_catalog.download.fetch import Download, fetch
 from eepas_catalog.errors import InputError
 
 BODY = gzip.compress(b"time,lon,lat,depth,mag\n2010-01-01,1,2,3,4\n")
-FAILURES = {
-    "busy": (503, b"", {"Retry-After": 0}),
-    "cut short": (200, BODY[:20], {"Content-Length": len(BODY)}),
-    "cut short with no size": (200, BODY[:20], {}),
-    "empty": (200, b""),
-}
 
 
 def download_file(url, path):
     fetch(url, str(path), Download(address="a digest"))
 
 
-@pytest.mark.parametrize("failure", FAILURES)
-def test_temporary_trouble_is_retried(serve, tmp_path, capsys, failure):
-    replies = [(200, BODY), FAILURES[failure], FAILURES[failure]]
+@pytest.mark.parametrize("status", [429, 500, 503])
+def test_a_busy_server_is_asked_again(serve, tmp_path, capsys, status):
+    replies = [(200, BODY), *[(status, b"")] * 5]
     download_file(serve(lambda _: replies.pop()), tmp_path / "new/a.gz")
     assert (tmp_path / "new/a.gz").read_bytes() == BODY
-    printed = capsys.readouterr()
-    assert (printed.out, printed.err.count("Trying again")) == ("", 2)
+    assert not capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
     ("reply", "cause", "attempts"),
     [
-        (FAILURES["busy"], "503", 4),
-        (FAILURES["cut short"], "cut short", 4),
+        ((503, b"", {"Retry-After": 0}), "503", 6),
+        ((200, BODY[:20], {"Content-Length": len(BODY)}), "cut short", 1),
+        ((200, BODY[:20], {}), "cut short", 1),
+        ((200, b""), "empty", 1),
         ((404, b"Gone fishing"), r"404 \(Gone fishing\)", 1),
         ((200, b"<!DOCTYPE html><html>Log in</html>"), "web page", 1),
         ((200, b"0" * 70_000, {"Content-Length": 10**11}), "larger than 2 GB", 1),
@@ -56,7 +51,6 @@ def test_no_server_is_reported_at_once_without_the_password(tmp_path, capsys, mo
         with pytest.raises(InputError, match="cannot be reached") as raised:
             download_file(url, tmp_path / "a.gz")
     printed = capsys.readouterr().err
-    assert "Trying again" not in printed
     assert "secret" not in printed + str(raised.value)
 
 

@@ -20,7 +20,8 @@ HEADER = (
 
 
 def download_events(url, path, **arguments):
-    path.write_text(fdsn.download_events(url, **arguments))
+    events = fdsn.download_events(url, progress=path.with_name("fetched"), **arguments)
+    path.write_text(events.as_text())
 
 
 def make_events(seed):
@@ -88,15 +89,15 @@ def test_the_users_parameters_are_kept(serve, tmp_path, path):
 @pytest.mark.parametrize(
     ("reply", "message", "requests"),
     [
-        ((204, b""), "has no events", 2),
-        ((200, HEADER.encode()), "has no events", 2),
+        ((204, b""), "has no events", 4),
+        ((200, HEADER.encode()), "has no events", 4),
         ((400, b"Error 400: unknown catalog"), "unknown catalog", 2),
         ((404, b""), "404", 1),
-        ((503, b""), "503", 5),
-        ((500, b""), "500", 5),
+        ((503, b""), "503", 7),
+        ((500, b""), "500", 7),
         ((413, b""), "413", 11),
         ((200, b"<html>Welcome</html>"), "not FDSN text", 1),
-        ((200, HEADER.encode() + b"e1|2000-01-01T00:01:00|-40|17", {}), "cut short", 4),
+        ((200, HEADER.encode() + b"e1|2000-01-01T00:01:00|-40|17", {}), "cut short", 2),
     ],
 )
 def test_a_failure_is_explained_after_few_requests(serve, tmp_path, reply, message, requests):
@@ -158,7 +159,7 @@ def test_a_reply_without_event_types_is_warned_of(serve, tmp_path, capsys, query
     assert ("no event types" in " ".join(warnings)) == warned
 
 
-def test_a_service_that_refuses_all_but_the_shortest_periods_is_given_up(serve):
+def test_a_service_that_refuses_all_but_the_shortest_periods_is_given_up(serve, tmp_path):
     asked = []
 
     def answer(path):
@@ -168,7 +169,7 @@ def test_a_service_that_refuses_all_but_the_shortest_periods_is_given_up(serve):
         return (204 if end - start <= timedelta(seconds=3) else 413), b""
 
     with pytest.raises(transfer.TransferError, match="413"):
-        fdsn.download_events(serve(answer), start=START, end=datetime(2020, 1, 1), **BOX)
+        download_events(serve(answer), tmp_path / "a", start=START, end=datetime(2020, 1, 1), **BOX)
     assert len(asked) < 500
 
 

@@ -81,21 +81,42 @@ class Agency:
         done = subprocess.run([sys.executable, "-c", KILLED, str(self.now), *words.split()])
         assert done.returncode == -signal.SIGKILL
 
+    def issue_during(self, name, fault):
+        """An hour later, while the service lists only the events that `fault` picks."""
+        self.now, self.service.fault = self.now + timedelta(hours=1), fault
+        before = Path("events.txt").read_bytes()
+        self.faults[name] = self.issue(NIGHTLY), Path("events.txt").read_bytes() == before
+        self.service.fault = None
+
+    def publish_and_delete_a_false_shock(self):
+        true = self.service.events
+        false = true.loc[["mainshock"]].rename({"mainshock": "false"})
+        false = false.assign(time=self.now - timedelta(hours=1), latitude=-40.9, magnitude=7.0)
+        self.service.events = pd.concat([true, false])
+        self.eepas("update")
+        self.service.events = true
+        self.issue_during("false shock", None)
+
     def replay(self):
         """Each night's issue is for the next day. An operator steps in on some days."""
         self.issued, self.nights, self.catalogs, self.extra = [], {}, {}, {}
-        service = self.service
+        self.faults, service = {}, self.service
         for day in range(1, 15):
             if day == 5:
                 self.now = datetime(2010, 1, 5, 8)
                 service.events.loc["mainshock", "magnitude"] = 6.5
                 self.extra["too late"] = self.issue(f"{ISSUE} --update --start 2010-01-05")
+                self.issue_during("empty replies", lambda events: events[:0])
+                self.issue_during("lagging", lambda events: events[events["time"] < "2010-01-04"])
+                self.issue_during("no mainshock", lambda events: events.drop("mainshock"))
             elif day == 6:
                 self.now = datetime(2010, 1, 6, 12)
                 self.extra["early"] = self.issue(NIGHTLY)
                 service.events = service.events.drop("deleted")
             elif day == 7:
                 service.events = service.events.rename({"renamed": "new id"})
+                self.now = datetime(2010, 1, 7, 6)
+                self.publish_and_delete_a_false_shock()
             elif day == 9:
                 self.now = datetime(2010, 1, 9, 8)
                 self.extra["after the outage"] = self.issue(f"{ISSUE} --start 2010-01-09")
@@ -116,7 +137,7 @@ def contents(folder):
 
 def use(agency, patch):
     patch.setattr(clock, "now", lambda: agency.now)
-    patch.setattr(transfer, "RETRY_WAITS", (0, 0, 0))
+    patch.setattr(transfer, "RETRY", transfer.RETRY.new(backoff_factor=0))
     patch.setenv("no_proxy", "127.0.0.1")
 
 
@@ -147,4 +168,5 @@ def agency(replayed, tmp_path, monkeypatch):
     monkeypatch.setattr(agency, "now", agency.now)  # so that a test's changes are undone
     monkeypatch.setattr(agency.service, "events", agency.service.events.copy())
     monkeypatch.setattr(agency.service, "is_down", False)
+    monkeypatch.setattr(agency.service, "fault", None)
     return agency

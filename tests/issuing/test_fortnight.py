@@ -44,6 +44,31 @@ def test_exit_codes_tell_an_issue_from_nothing_new_and_from_a_failure(agency):
     assert (repeated["status"], repeated["exit_code"]) == ("nothing new", 3)
 
 
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ("empty replies", "no events"),
+        ("lagging", "lagging"),
+        ("no mainshock", "M 6.5"),
+        ("false shock", "M 7.0"),
+    ],
+)
+def test_nothing_is_lost_or_issued_while_an_absence_is_in_doubt(agency, fault, message):
+    reply, is_catalog_kept = agency.faults[fault]
+    assert (reply["status"], reply["exit_code"]) == ("failed", 1)
+    assert message in reply["error"] and is_catalog_kept
+
+
+def test_the_false_shock_is_gone_by_night_and_its_catalog_can_be_restored(agency):
+    assert "M 7.0" in agency.nights[7]["stderr"] and "false|" not in Path("events.txt").read_text()
+    versions = agency.eepas("update --versions")["versions"]
+    (number,) = (one["number"] for one in versions if one["replaced"] == "2010-01-07T23:59:00")
+    assert agency.eepas(f"update --restore {number}")["exit_code"] == 0
+    assert "false|" in Path("events.txt").read_text()
+    assert agency.eepas("update")["exit_code"] == 1
+    assert agency.eepas("update --accept-deletions")["events"]["deleted"] == 1
+
+
 def test_the_forecast_follows_the_mainshock_and_its_revision(agency):
     before, after = (agency.nights[day]["expected"]["ensemble"] for day in (3, 4))
     assert after > 10 * before

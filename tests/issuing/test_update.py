@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from studies import planned, snakemake, write_study
 
-from eepas_catalog.download import fetch
+from eepas_app.issuing.daily import run_day
+from eepas_catalog.download import replacement
+from eepas_catalog.errors import InputError
 from eepas_core.artefacts import read_json, write_json
 from eepas_core.study.reading import read_settings
 
@@ -34,18 +36,33 @@ def test_a_revision_of_an_old_event_needs_the_whole_catalog(agency):
 def test_a_service_that_has_lost_its_recent_events_is_not_believed(agency):
     before, events = Path("events.txt").read_bytes(), agency.service.events
     agency.service.events = events[events["time"] < "2009-06"]
-    assert "it lists 0 events since" in agency.eepas("update")["error"]
+    assert "no events" in agency.eepas("update")["error"]
     assert Path("events.txt").read_bytes() == before
 
 
+def test_the_daily_cycle_issues_nothing_when_the_mainshock_is_missing(agency):
+    agency.service.fault = lambda events: events.drop("mainshock")
+    before = set(agency.archive.rglob("*"))
+    with pytest.raises(InputError, match=r"M 6\.5"):
+        run_day(Path("study.yaml"), Path("results/small"), print)
+    assert set(agency.archive.rglob("*")) == before
+
+
+def test_an_answer_with_update_looks_past_the_studys_end(agency):
+    words = "forecast --days 1 --models ensemble --formats parquet --start 2010-01-15 --update"
+    live = agency.eepas(words)["expected"]
+    write_study(Path(), {"catalog": {"end": "2010-01-02"}}, base=read_settings("study.yaml"))
+    assert agency.eepas(words)["expected"] == live
+
+
 def test_an_update_that_is_stopped_before_its_last_step_is_made_good(agency, monkeypatch):
-    def then_stop(*arguments, original=fetch.write_record):
+    def then_stop(*arguments, original=replacement.write_record):
         original(*arguments)
         raise OSError(5, "Input/output error")
 
     agency.service.events = agency.service.events.drop("a5")
     with monkeypatch.context() as patch:
-        patch.setattr(fetch, "write_record", then_stop)
+        patch.setattr(replacement, "write_record", then_stop)
         assert agency.eepas("update")["exit_code"] == 1
     assert agency.eepas("update")["events"]["deleted"] == 1
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from eepas_app.commands import machine
 from eepas_app.commands.study_file import enter_study
@@ -12,6 +12,7 @@ from eepas_catalog.errors import InputError
 if TYPE_CHECKING:
     from eepas_catalog.download.update import Update
     from eepas_core.fitted.fitted_study import FittedStudy
+    from eepas_core.study.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser, horizon: bool = True) -> None:
@@ -58,9 +59,8 @@ def enter(given: str | None) -> Path:
     return Path(str(given)) if is_issue(given) else enter_study(given)
 
 
-def update(source: Path, everything: bool = False) -> "Update":
+def study_to_update(source: Path, changes: dict[str, Any] | None = None) -> "Study":
     from eepas_core.api.loading import is_stored_model
-    from eepas_core.catalog.downloads import update_catalog
     from eepas_core.pipeline.studies import resolve, settings_of
 
     if is_stored_model(source):
@@ -68,25 +68,32 @@ def update(source: Path, everything: bool = False) -> "Update":
             f"{source} is a saved model, which has no download to update. Name its study, or "
             "give it a newer catalog with `--catalog`."
         )
-    study = resolve(*settings_of(source, {}))
+    return resolve(*settings_of(source, changes or {}))
+
+
+def update(source: Path, everything: bool = False, accept_deletions: bool = False) -> "Update":
+    from eepas_core.catalog.downloads import update_catalog
+
+    study = study_to_update(source)
     if study.catalog.end and study.catalog.fdsn:
         print(
             f"Warning: the study takes its catalog to end on {study.catalog.end}. To follow the "
             "service up to now, remove `catalog.end`.",
             file=sys.stderr,
         )
-    return update_catalog(study, everything)
+    return update_catalog(study, everything, accept_deletions)
 
 
 def load(arguments: argparse.Namespace) -> "FittedStudy":
     """Also turns a `start` of `now` or `tomorrow` into a time, once the slow steps are over."""
     from eepas_catalog import clock
     from eepas_core.api.loading import load_fitted
+    from eepas_core.catalog.downloads import update_catalog
 
     source = enter(arguments.study)
+    newer = {"catalog": {"end": None}} if arguments.catalog or arguments.update else {}
     if arguments.update:
-        print(update(source).in_words(), file=sys.stderr)
-    newer = {"catalog": {"end": None}} if arguments.catalog else {}
+        print(update_catalog(study_to_update(source, newer)).in_words(), file=sys.stderr)
     fitted = load_fitted(source, arguments.catalog, arguments.results, newer)
     arguments.start = clock.start_from_word(arguments.start)
     return fitted

@@ -59,5 +59,5 @@ def run_day(settings: Settings, folder: Path, say: Callable[[str], None]) -> Day
         finished=written(clock.now()),
         update=update,
         issued=issued,
-        warnings=warnings,
+        warnings=[*(update.warnings if update else []), *warnings],
     )

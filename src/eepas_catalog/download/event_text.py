@@ -1,8 +1,9 @@
 """Events as the lines of FDSN text that a service gave, so that a download loses no column."""
 
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -10,6 +11,7 @@ from typing import Self
 from urllib.parse import quote
 
 from eepas_catalog.download import transfer
+from eepas_catalog.download.losses import LARGEST_REVISION, Event
 from eepas_catalog.parse.headers import meanings
 
 _STANDARD_HEADER = (
@@ -17,13 +19,17 @@ _STANDARD_HEADER = (
     "MagType|Magnitude|MagAuthor|EventLocationName|EventType"
 )
 _STANDARD_WIDTH = 13  # EventType is optional
-_LARGEST_REVISION = timedelta(hours=1)  # of an origin time; some services reuse their ids
+
+
+class ColumnsChangedError(transfer.TransferError):
+    """Lines from before the change cannot be joined to those from after it."""
 
 
 @dataclass
 class EventText:
     header: str | None = None
     _by_id: dict[str, list[str]] = field(default_factory=dict)
+    event_type: str | None = None  # the one that was asked for
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -36,7 +42,7 @@ class EventText:
         lines = [line for line in lines if line[0] != "#"]
         bars = header.count("|") if header else _STANDARD_WIDTH - 1
         if lines and not text.endswith("\n") and lines[-1].count("|") < bars:
-            raise transfer.CutShortError("the reply was cut short")
+            raise transfer.UnfinishedReplyError("the reply was cut short")
         if broken := next((line for line in lines if line.count("|") < 4), None):
             raise transfer.TransferError(f"its reply has a line that is no event: {broken[:80]!r}")
         return cls(header, _grouped_by_id(lines))
@@ -52,22 +58,40 @@ class EventText:
     def has_event_types(self) -> bool:
         return any("type" in meanings(name) for name in self._full_header().split("|"))
 
-    def before(self, moment: datetime) -> "EventText":
-        earlier = (line for line in self.lines if time_of(line) < moment)
-        return EventText(self.header, _grouped_by_id(earlier))
+    def events(self) -> list[Event]:
+        """In time order. A line with no time or no magnitude is left to the reader to report."""
+        names = self._full_header().split("|")
+        # Services agree on the first columns, but not on the place of the magnitude.
+        ranks = [meanings(name).get("magnitude", math.inf) for name in names]
+        column, events = ranks.index(min(ranks)), []
+        for line in self.lines:
+            cells, time = line.split("|"), time_of(line)
+            with suppress(ValueError, IndexError):
+                numbers = float(cells[2]), float(cells[3]), float(cells[column])
+                if time > datetime.min and math.isfinite(sum(numbers)):
+                    events.append(Event(time, *numbers, id_of(line)))
+        return sorted(events)
+
+    def where(self, is_wanted: Callable[[datetime], bool]) -> "EventText":
+        wanted = (line for line in self.lines if is_wanted(time_of(line)))
+        return EventText(self.header, _grouped_by_id(wanted))
 
     def add(self, later: "EventText") -> None:
         """An event may be revised between two requests. The later reply then wins."""
-        self.header = later.header or self.header
+        if not later:
+            return
+        if self and self._full_header() != later._full_header():
+            raise ColumnsChangedError("its columns changed during the download")
+        self.header = later._full_header()
         for event_id, lines in later._by_id.items():
             held = self._by_id.get(event_id, [])
             if held and not (event_id and _are_one_event(held + lines)):
                 lines = list(dict.fromkeys(held + lines))
             self._by_id[event_id] = lines
 
-    def as_text(self, event_type: str | None) -> str:
-        """`event_type` is the one that was asked for. The catalog's reader looks for that note."""
-        note = [f"# eventtype={quote(event_type, safe=', ')}"] if event_type else []
+    def as_text(self) -> str:
+        """The catalog's reader looks for the note of the event type."""
+        note = [f"# eventtype={quote(self.event_type, safe=', ')}"] if self.event_type else []
         in_order = sorted(self.lines, key=lambda line: (time_of(line), line))
         return "\n".join([self._full_header(), *note, *in_order, ""])
 
@@ -104,4 +128,4 @@ def _grouped_by_id(lines: Iterable[str]) -> dict[str, list[str]]:
 
 def _are_one_event(lines: list[str]) -> bool:
     times = list(map(time_of, lines))
-    return max(times) - min(times) < _LARGEST_REVISION
+    return max(times) - min(times) < LARGEST_REVISION

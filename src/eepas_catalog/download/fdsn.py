@@ -1,24 +1,21 @@
-"""Download events from an FDSN event service (fdsnws-event 1.x)."""
+"""Download a period's events from an FDSN event service (fdsnws-event 1.x)."""
 
+import shutil
 import sys
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import parse_qsl, urlencode, urlsplit
-
-import requests
+from urllib.parse import parse_qsl, urlsplit
 
 from eepas_catalog.download import transfer
 from eepas_catalog.download.coverage import UNSETTLED
-from eepas_catalog.download.event_text import EventText, time_of
+from eepas_catalog.download.event_text import ColumnsChangedError, EventText, time_of
+from eepas_catalog.download.service import SECOND, Period, Service
 from eepas_catalog.errors import InputError
-from eepas_catalog.text import decode
 
-_SECOND = timedelta(seconds=1)
-_SMALLEST_LIMIT = 10  # no service cuts its replies shorter than this
-_SPARE_REFUSALS = 200  # beyond one for each event received
-_FEWEST_TO_MISS = 10  # of fewer events than this, an agency may really delete most
+_NEIGHBOURS = 20  # a gap is odd if so many events on each side of it took less time
+_MOST_GAPS = 5  # that an update asks about
 _LONG_NAMES = {"start": "starttime", "end": "endtime", "minmag": "minmagnitude"} | {
     f"{end}{name[:3]}": f"{end}{name}"
     for end in ("min", "max")
@@ -44,12 +41,16 @@ def download_events(
     south: float,
     north: float,
     min_magnitude: float,
+    progress: Path,
     held: Held | None = None,
-) -> str:
-    """The events of a period and a box, as one FDSN text. Raises `TransferError` on a failure.
+    is_first: bool = False,
+) -> EventText:
+    """The events of a period and a box, as FDSN text. Raises `TransferError` on a failure.
 
     Naive times are UTC, and `west > east` crosses the antimeridian. Parameters on `url` win
     over the arguments, except `format`, `limit` and `offset`, which would lose events.
+    The folder `progress` keeps what has been fetched, should the download fail. If it `is_first`,
+    there is no earlier download to show what it lacks, so its gaps are doubted.
     """
     transfer.check_url(url)
     endpoint, own = _split_url(url)
@@ -66,52 +67,56 @@ def download_events(
         limits = {"minlongitude": low, "maxlongitude": high, "minmagnitude": min_magnitude}
         limits |= {"minlatitude": max(south, -90), "maxlatitude": min(north, 90)}
         queries.append({k: f"{v:.10g}" for k, v in limits.items()} | own | {"format": "text"})
-    service = _Service(endpoint, queries)
-    events = _extended(service, held, start, end) if held else None
-    if events is None:
+    service = Service(endpoint, queries, progress)
+    try:
+        events = _extended(service, held, start, end) if held else service.events(start, end)
+    except ColumnsChangedError:
+        shutil.rmtree(progress, ignore_errors=True)
         events = service.events(start, end)
+    if is_first:
+        _doubt_empty_gaps(service, events, start)
+    shutil.rmtree(progress, ignore_errors=True)
     if not events:
-        raise InputError(
-            f"{shown} has no events from {start:%Y-%m-%d} to {end:%Y-%m-%d} in this region at "
-            f"magnitude {min_magnitude:g} or more. Check the periods, the regions and the service."
+        raise transfer.TransferError(
+            f"it has no events from {start:%Y-%m-%d} to {end:%Y-%m-%d} in this region at "
+            f"magnitude {min_magnitude:g} or more. Check the periods and the regions"
         )
-    if "eventtype" not in own and not events.has_event_types:
+    events.event_type = own.get("eventtype")
+    if not events.event_type and not events.has_event_types:
         print(
             "Warning: the service gives no event types, so blasts and nuclear tests pass as "
             "earthquakes. To leave them out, add ?eventtype=earthquake to its address.",
             file=sys.stderr,
         )
-    return events.as_text(own.get("eventtype"))
-
-
-def _extended(service: "_Service", held: Held, start: datetime, end: datetime) -> EventText | None:
-    """The held events with those that they lack. None if the service has changed its columns.
-
-    The last weeks are replaced whole, and not merged by id, since an agency may have deleted an
-    event or given it another id.
-    """
-    events, replies = held.events, []
-    if start < held.start:
-        replies.append(service.events(start, min(held.start + _SECOND, end)))
-    if held.until < end:
-        seam = max(_seam(held), start)
-        events = held.events.before(seam)
-        replies.append(service.events(seam, end))
-        _check_not_emptied(len(held.events) - len(events), len(replies[-1]), seam)
-    if any(reply.header not in (None, held.events.header) for reply in replies):
-        return None
-    for reply in replies:
-        events.add(reply)
     return events
 
 
-def _seam(held: Held) -> datetime:
+def _extended(service: Service, held: Held, start: datetime, end: datetime) -> EventText:
+    """The held events with those that they lack.
+
+    The last weeks are replaced whole, and not merged by id, since an agency may have deleted an
+    event or given it another id. Odd gaps are asked about, in case a service's fault made them.
+    """
+    times = sorted(map(time_of, held.events.lines))
+    seam = max(_seam(held, times), start) if held.until < end else datetime.max
+    events = held.events.where(lambda time: time < seam)
+    if start < held.start:
+        events.add(service.events(start, min(held.start + SECOND, end), known=events))
+    for gap in _odd_gaps([time for time in times if time < seam], max(start, held.start)):
+        # With the events at its ends, a true gap gives no empty reply to be doubted.
+        reply = service.events(gap.first - SECOND, gap.last + 2 * SECOND, known=events)
+        events.add(reply.where(gap.holds_well_inside))
+    if seam < end:
+        events.add(service.events(seam, end, known=events))
+    return events
+
+
+def _seam(held: Held, times: list[datetime]) -> datetime:
     """The moment from which the held events are replaced.
 
     It is weeks before the last event, for a service that publishes late. It lies in the middle of
     a quiet spell, so that no revised origin time moves across it.
     """
-    times = sorted(map(time_of, held.events.lines))
     latest = max(min(held.until, max(times[-1], held.start) - UNSETTLED), held.start)
     earliest = latest - timedelta(days=1)
     bounds = [earliest, *(time for time in times if earliest < time < latest), latest]
@@ -119,87 +124,33 @@ def _seam(held: Held) -> datetime:
     return (first + (last - first) / 2).replace(microsecond=0)
 
 
-def _check_not_emptied(count_held: int, count_now: int, since: datetime) -> None:
-    """A service whose database is down may answer that there are no events."""
-    if count_held >= _FEWEST_TO_MISS and count_now < count_held / 2:
-        raise transfer.TransferError(
-            f"it lists {count_now:,} events since {since:%Y-%m-%d}, where it had {count_held:,} "
-            "(if they were really deleted, run `eepas update --all`)"
+def _odd_gaps(times: list[datetime], start: datetime) -> list[Period]:
+    """The times without events that are longest beside the pace of the events around them."""
+    edges, oddness = [start, *(time for time in times if time > start)], {}
+    for row in range(len(edges) - _NEIGHBOURS - 1):
+        first, last = edges[row], edges[row + 1]
+        before, after = (
+            first - edges[max(row - _NEIGHBOURS, 0)],
+            edges[row + 1 + _NEIGHBOURS] - last,
         )
+        if (ratio := (last - first) / max(before, after, SECOND)) > 1:
+            oddness[Period(first.replace(microsecond=0), last.replace(microsecond=0))] = ratio
+    return sorted(oddness, key=lambda gap: -oddness[gap])[:_MOST_GAPS]
 
 
-@dataclass(frozen=True)
-class _Refusal:
-    """A reply that may mean "too many events": 413 by the standard, 400 or 5xx elsewhere."""
-
-    status: int | None  # None if the service was overloaded
-    explanation: str
-
-
-@dataclass
-class _Service:
-    endpoint: str
-    queries: list[dict[str, str]]  # one for each side of the antimeridian
-    longest_reply: int = 0
-
-    def events(self, start: datetime, end: datetime) -> EventText:
-        events = EventText()
-        for query in self.queries:
-            self._collect(events, query, start, end)
-        return events
-
-    def _collect(
-        self, events: EventText, query: dict[str, str], start: datetime, end: datetime
-    ) -> None:
-        """Halve the period until every reply is known to be complete.
-
-        A service may cut a reply at its limit without saying so. That limit is at least the
-        longest reply so far, so any shorter reply is complete.
-        """
-        periods, refusals, query_is_valid = [(start, end)], 0, False
-        while periods:
-            first, last = periods.pop()
-            is_shortest = last - first <= 2 * _SECOND
-            reply = self._ask(query, first, last, patient=is_shortest)
-            if isinstance(reply, _Refusal):
-                if reply.status is None or (reply.status == 400 and not query_is_valid):
-                    # If even one second is refused, size is not the reason.
-                    probe = self._ask(query, end - _SECOND, end, patient=True)
-                    query_is_valid = not isinstance(probe, _Refusal)
-                    if not query_is_valid:
-                        raise transfer.TransferError(reply.explanation)
-                trouble, refusals = reply.explanation, refusals + 1
-            elif len(reply) < max(self.longest_reply, _SMALLEST_LIMIT):
-                events.add(reply)
-                print(f"  up to {last:%Y-%m-%d}: {len(events):,} events", file=sys.stderr)
-                continue
-            else:
-                self.longest_reply = len(reply)
-                trouble = f"it gives {len(reply):,} events for the two seconds after {first}"
-            if is_shortest or refusals > _SPARE_REFUSALS + len(events):
-                raise transfer.TransferError(trouble)
-            # The halves overlap, in case a service leaves out events on a period's edge.
-            middle = first + (last - first) // (2 * _SECOND) * _SECOND
-            periods += [(middle, last), (first, middle + _SECOND)]
-
-    def _ask(
-        self, query: dict[str, str], first: datetime, last: datetime, patient: bool
-    ) -> EventText | _Refusal:
-        def receive(reply: requests.Response) -> EventText | _Refusal:
-            if reply.status_code in (204, 404 if query.get("nodata") == "404" else 204):
-                return EventText()
-            if reply.status_code in (400, 413):
-                return _Refusal(reply.status_code, transfer.describe(reply))
-            if reply.status_code != 200:
-                raise transfer.TransferError(transfer.describe(reply))
-            return EventText.parse(decode(b"".join(transfer.blocks(reply))))
-
-        period = {"starttime": first.isoformat(), "endtime": last.isoformat()}
-        url = f"{self.endpoint}?{urlencode(query | period, safe=':,')}"
-        try:
-            return transfer.fetch(url, receive, patient=patient)
-        except transfer.OverloadedError as error:
-            return _Refusal(status=None, explanation=str(error))
+def _doubt_empty_gaps(service: Service, events: EventText, start: datetime) -> None:
+    """An empty reply amid many events is believed only when a later run gets it too."""
+    doubted = service.progress / "gaps doubted"
+    if doubted.exists() or not service.empty:
+        return
+    for gap in _odd_gaps(sorted(map(time_of, events.lines)), start):
+        if gap.first > start and any(gap.holds_well_inside(one.middle) for one in service.empty):
+            doubted.parent.mkdir(parents=True, exist_ok=True)
+            doubted.touch()
+            raise transfer.TransferError(
+                f"it lists no events from {gap.first:%Y-%m-%d %H:%M} to {gap.last:%Y-%m-%d %H:%M}, "
+                "but many before and after. If the next try finds the same, the gap is believed"
+            )
 
 
 def _split_url(url: str) -> tuple[str, dict[str, str]]:

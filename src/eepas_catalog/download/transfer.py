@@ -1,37 +1,38 @@
-"""One HTTP request, tried again while the trouble looks temporary."""
+"""One HTTP request, and what to say if it fails."""
 
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
-from typing import TypeVar
 from urllib.parse import urlsplit
 
 import requests
+from requests.adapters import HTTPAdapter
+from urllib3 import Retry
 from urllib3.exceptions import MaxRetryError, ReadTimeoutError
 
 from eepas_catalog.errors import InputError
 from eepas_catalog.parse.archives import MAX_BYTES
 
-RETRY_WAITS = (1.0, 3.0, 9.0)
-_LONGEST_WAIT = 60.0
+OVERLOADED = (408, 500, 502, 503, 504)  # services give each of these to a request that is too long
+RETRY = Retry(
+    total=5,
+    connect=0,
+    other=0,
+    read=False,
+    status_forcelist=(429, *OVERLOADED),
+    backoff_factor=1,
+    retry_after_max=600,
+    raise_on_status=False,
+)
 _TIMEOUTS = (10.0, 300.0)  # to connect; for the next byte, which a large query is slow to send
-_OVERLOADED = (408, 500, 502, 503, 504)  # services give each of these to a request that is too long
-_TEMPORARY = (429, *_OVERLOADED)
-
-Result = TypeVar("Result")
 
 
 class TransferError(Exception):
     """Why a download failed, as a phrase for the caller's own message."""
 
 
-class CutShortError(TransferError):
-    """The reply ended early. Another attempt may do better."""
-
-
-class OverloadedError(TransferError):
-    """The server was busy or too slow. A smaller request may do better."""
+class UnfinishedReplyError(TransferError):
+    """The reply was too slow, or ended early. A smaller request may do better."""
 
 
 def check_url(url: str) -> None:
@@ -50,38 +51,29 @@ def public_form(url: str) -> str:
     return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
 
 
-def fetch(url: str, receive: Callable[[requests.Response], Result], patient: bool = True) -> Result:
-    """GET `url` and hand the reply to `receive`, which is called afresh at each attempt.
-
-    Unless `patient`, a server that is overloaded is not asked again.
-    """
+@contextmanager
+def get(url: str, patient: bool = True) -> Iterator[requests.Response]:
+    """Unless `patient`, a server that is overloaded is asked again only if it says when."""
     headers = {"User-Agent": f"eepas/{version('eepas')}"}
-    for wait in (*RETRY_WAITS, None):
-        overloaded = False
-        try:
-            with requests.get(url, headers=headers, stream=True, timeout=_TIMEOUTS) as reply:
-                if reply.status_code not in _TEMPORARY:
-                    return receive(reply)
-                trouble, overloaded = describe(reply), reply.status_code in _OVERLOADED
-                if wait is not None and (asked := reply.headers.get("Retry-After", "")).isdecimal():
-                    wait = min(float(asked), _LONGEST_WAIT)
-        except CutShortError as error:
-            trouble = str(error)
-        except requests.exceptions.SSLError:
-            raise TransferError("no secure connection could be made") from None
-        except (requests.TooManyRedirects, ValueError):
-            raise TransferError("the address, or one it redirects to, leads nowhere") from None
-        except requests.RequestException as error:
-            if error.args and isinstance(error.args[0], MaxRetryError):  # never connected
-                raise TransferError("the server cannot be reached") from None
-            overloaded = any(isinstance(cause, ReadTimeoutError) for cause in error.args)
-            trouble = "the server took too long" if overloaded else "the reply was cut short"
-        if overloaded and not patient:
-            raise OverloadedError(trouble)
-        if wait is not None:
-            print(f"Trying again in {wait:g} s: {trouble}.", file=sys.stderr)
-            time.sleep(wait)
-    raise TransferError(f"{trouble}, in {len(RETRY_WAITS) + 1} attempts")
+    adapter = HTTPAdapter(max_retries=RETRY if patient else RETRY.new(status_forcelist=[429]))
+    try:
+        with requests.Session() as session:
+            session.mount("http://", adapter)
+            session.mount("https://", adapter)
+            with session.get(url, headers=headers, stream=True, timeout=_TIMEOUTS) as reply:
+                yield reply
+    except requests.exceptions.SSLError:
+        raise TransferError("no secure connection could be made") from None
+    except requests.exceptions.InvalidHeader:
+        raise TransferError("the server's reply has a header that cannot be read") from None
+    except (requests.TooManyRedirects, ValueError):
+        raise TransferError("the address, or one it redirects to, leads nowhere") from None
+    except requests.RequestException as error:
+        if any(isinstance(cause, MaxRetryError) for cause in error.args):
+            raise TransferError("the server cannot be reached") from None
+        if any(isinstance(cause, ReadTimeoutError) for cause in error.args):
+            raise UnfinishedReplyError("the server took too long") from None
+        raise UnfinishedReplyError("the reply was cut short") from None
 
 
 def blocks(reply: requests.Response) -> Iterator[bytes]:

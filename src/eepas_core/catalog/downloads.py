@@ -8,6 +8,7 @@ from eepas_catalog.download.coverage import Download, Extent, recorded
 from eepas_catalog.download.fetch import fetch, still_to_fetch
 from eepas_catalog.download.update import Update, update_download
 from eepas_catalog.errors import InputError
+from eepas_core.study.catalog_reading import Reading
 from eepas_core.study.study import Study
 
 _BELOW_M0 = 0.5  # download this much more, so that Mc shows
@@ -48,12 +49,20 @@ def ensure(study: Study) -> datetime | None:
     return have.present if have else None
 
 
-def update_catalog(study: Study, everything: bool = False) -> Update:
-    """Bring the study's download up to now."""
-    if not (want := wanted(study)):
+def download_path(study: Study) -> str:
+    if not (study.catalog.url or study.catalog.fdsn):
         raise InputError(
             f"The study {study.study} has nowhere to get newer events from. Set `catalog.fdsn` to "
             "an FDSN event service, or `catalog.url` to the catalog's address."
         )
-    path, address = study.catalog.paths[0], str(study.catalog.url or study.catalog.fdsn)
-    return update_download(address, path, want, everything)
+    return study.catalog.paths[0]
+
+
+def update_catalog(
+    study: Study, everything: bool = False, accept_deletions: bool = False
+) -> Update:
+    """Bring the study's download up to now."""
+    path, want = download_path(study), wanted(study)
+    assert want
+    address, reading = str(study.catalog.url or study.catalog.fdsn), study.catalog.part(Reading)
+    return update_download(address, path, want, everything, accept_deletions, dict(reading))
