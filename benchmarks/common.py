@@ -29,7 +29,8 @@ def shipped(name: str) -> dict[str, Any]:
     for key, value in settings["regions"].items():
         if str(value).startswith("config/"):
             settings["regions"][key] = str(ROOT / value)
-    return settings | {"catalog": {"path": str(path)}}
+    merging = settings["catalog"].get("merge_duplicates", "auto")
+    return settings | {"catalog": {"path": str(path), "merge_duplicates": merging}}
 
 
 def stored_catalog(region: str) -> Path | None:

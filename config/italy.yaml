@@ -6,6 +6,7 @@ catalog: # HORUS, by INGV: Lolli et al. (2020), doi 10.1785/0220200148
   url: https://horus.bo.ingv.it/DataFolder/HORUS_Ita_Catalog.zip
   max_depth_km: 40
   round_magnitudes_to: 0.1
+  merge_duplicates: false # as in the paper
 
 regions:
   crs: EPSG:7794

@@ -5,6 +5,7 @@ study: italy_auto
 catalog: # HORUS, by INGV: Lolli et al. (2020), doi 10.1785/0220200148
   path: data/HORUS_Ita_Catalog.zip
   url: https://horus.bo.ingv.it/DataFolder/HORUS_Ita_Catalog.zip
+  merge_duplicates: false # as in the paper
 
 regions:
   crs: EPSG:7794

@@ -5,9 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from eepas_core.catalog.merging import is_repeat
 from eepas_core.catalog.rounding import round_half_up
-from eepas_core.study.catalog import MergeLimits
 
 START, END = date(1980, 1, 1), date(2020, 1, 1)
 
@@ -53,10 +51,6 @@ def in_order(events):
 
 def during(events, start, end="2100"):
     return (events["time"] >= start) & (events["time"] < end)
-
-
-def merge_duplicates(events, **limits):
-    return events[~is_repeat(events, MergeLimits(**limits))]
 
 
 def repeated(events, which, seconds, km, magnitude=0.0):

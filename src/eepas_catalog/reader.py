@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
+from eepas_catalog.duplicates import repeated_rows
 from eepas_catalog.errors import InputError
 from eepas_catalog.formats import table_readers
 from eepas_catalog.formats.frames import read_object
 from eepas_catalog.parse.account import summarise
 from eepas_catalog.parse.archives import read_bytes, unpack
-from eepas_catalog.parse.duplicates import find_duplicates
 from eepas_catalog.parse.events import VALUES, Catalog, Part, explain_unusable, interpret
 from eepas_catalog.parse.inference.advice import OpenRolesError
 from eepas_catalog.parse.names import TIME_UNCERTAINTY
@@ -60,7 +60,7 @@ def read_catalog(
     rows = pd.concat(
         [part.events.assign(part=n, row=part.events.index) for n, part in enumerate(parts)]
     ).sort_values("time", kind="stable", ignore_index=True)
-    duplicate, lookalike = find_duplicates(rows, parts, options.magnitude_scales)
+    duplicate, lookalike = repeated_rows(rows, parts, options.magnitude_scales)
     events = rows.loc[~duplicate, VALUES].reset_index(drop=True)
     if TIME_UNCERTAINTY in rows:
         events[TIME_UNCERTAINTY] = rows.loc[~duplicate, TIME_UNCERTAINTY].fillna(0).to_numpy()

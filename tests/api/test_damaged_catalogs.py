@@ -24,10 +24,6 @@ DAMAGE = {
         EVENTS[~during(EVENTS, "2012", "2016")],
         {"periods": {"no_data": [["2012", "2016"]]}},
     ),
-    "duplicates": (
-        repeated(EVENTS, during(EVENTS, "2005"), seconds=1, km=2),
-        {"catalog": {"merge_duplicates": True}},
-    ),
     "coverage": (EVENTS[EVENTS["latitude"] > 41.5], {"regions": {"testing": {"lat": [42.5, 44]}}}),
     "completeness": (EVENTS[~(during(EVENTS, "2015") & IS_SMALL)], {"catalog": {"end": "2015"}}),
     "rate_change": (
@@ -52,7 +48,9 @@ def test_the_fault_is_a_warning_until_it_is_cured(kind):
 
 def test_the_remedies_mend_the_score():
     whole = fit(EVENTS).evaluate()
-    assert fit(*DAMAGE["duplicates"]).evaluate()["observed"] == whole["observed"]
+    doubled = fit(repeated(EVENTS, during(EVENTS, "2005"), seconds=1, km=2))
+    assert doubled.evaluate()["observed"] == whole["observed"]
+    assert doubled.findings == [] and any("listed twice" in text for text in doubled.warnings)
     assert fit(*DAMAGE["gap"]).evaluate()["windows_scored"] == whole["windows_scored"] - 2
 
 

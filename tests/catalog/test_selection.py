@@ -44,8 +44,9 @@ def test_every_event_is_kept_or_counted(regions):
         ("1974-01-01", 30, 43, 5, 3),
     ]
     events = table(rows)
-    precursors, _, record = select(events, regions, Filters(), "1970-01-01", 2.45, "file")
+    precursors, _, _, record = select(events, regions, Filters(), "1970-01-01", 2.45, "file")
     assert list(precursors["magnitude"]) == [2.5, 3.0]
+    assert record.removed.pop("merged_duplicates") == 0
     assert set(record.removed.values()) == {1} and record.without_depth == 1
     swapped = events.rename(columns={"longitude": "latitude", "latitude": "longitude"})
     with pytest.raises(InputError, match=r"look swapped.*catalog\.columns"):
@@ -63,7 +64,7 @@ def test_events_under_the_step_in_force_are_left_out_and_counted(regions):
         ("1992-01-01", 11, 43, 5, 2.4),
     ]
     steps = magnitudes([[1960, 5.45], [1970, 3.95], [1990, 2.0]]).steps(0.1)
-    precursors, everything, record = select(
+    precursors, everything, _, record = select(
         table(rows), regions, Filters(), "1960-01-01", 2.45, "file", 4.95, steps
     )
     assert list(precursors["magnitude"]) == [5.5, 4.0, 2.5] and len(everything) == 7
@@ -109,7 +110,7 @@ def test_targets_may_be_missing_in_the_warm_up_and_where_there_is_no_data():
 def test_a_slab_is_selected_by_its_two_depths(regions):
     events = table([("1971-01-01", 11, 43, depth, 3) for depth in (69.9, 70, 300, 301, np.nan)])
     slab = Filters(min_depth_km=70, max_depth_km=300)
-    precursors, _, record = select(events, regions, slab, "1971-01-01", 2.45, "file")
+    precursors, _, _, record = select(events, regions, slab, "1971-01-01", 2.45, "file")
     assert list(precursors["depth"].dropna()) == [70, 300]
     assert record.removed["too_shallow"] == record.removed["too_deep"] == 1
     assert "as if within the depth limits" in record.warnings[0]

@@ -140,11 +140,10 @@ def test_a_coarse_catalog_keeps_its_years_and_its_small_events():
 
 
 def test_remedies_are_written_where_needed(init, tmp_path):
-    assert not {"periods.no_data", "catalog.merge_duplicates"} & values(EVENTS).keys()
+    assert "periods.no_data" not in values(EVENTS)
     damaged = EVENTS[~during(EVENTS, "1996", "2000")]
     assert init(repeated(damaged, during(damaged, "2005"), seconds=1, km=2)) == 0
     study = yaml.safe_load((tmp_path / "x/study.yaml").read_text())
-    assert study["catalog"]["merge_duplicates"] is True
     ((start, end),) = study["periods"]["no_data"]
     assert abs(start - date(1996, 1, 1)).days < 15 and abs(end - date(2000, 1, 1)).days < 15
 

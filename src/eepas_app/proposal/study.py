@@ -25,22 +25,20 @@ from eepas_app.proposal.targets import (
     Targets,
     choose_targets,
 )
+from eepas_catalog.duplicates import second_reports
 from eepas_catalog.errors import InputError
 from eepas_core.catalog.health.check import check_health
 from eepas_core.catalog.health.completeness import Steps
-from eepas_core.catalog.health.duplicates import find_duplicates
 from eepas_core.catalog.health.findings import Health, Period
 from eepas_core.catalog.health.gaps import find_gaps
 from eepas_core.catalog.health.sample import Sample
 from eepas_core.catalog.health.timeline import Timeline
-from eepas_core.catalog.merging import is_repeat
 from eepas_core.catalog.precision.draws import in_order
 from eepas_core.catalog.precision.magnitudes import spread_magnitudes
 from eepas_core.catalog.rounding import FINEST_BIN, bin_width_of
 from eepas_core.catalog.selection import located
 from eepas_core.catalog.statistics.mc import MC_BIN
 from eepas_core.region.setup import build_regions
-from eepas_core.study.catalog import MergeLimits
 from eepas_core.study.scope import RegionSettings
 
 RegionSource = str | dict[str, list[float]]
@@ -93,18 +91,14 @@ def propose_study(catalog: pd.DataFrame, region: RegionSource | None = None) -> 
 
     # Faults are looked for at a first m0; once they are mended, the choices are made again.
     span, targets = _choose(events, timeline)
-    duplicates = find_duplicates(Sample.of(events, Timeline(span.start, last)), span.m0)
-    if duplicates and duplicates.finding.severity == "warning":
-        events = events[~is_repeat(events, MergeLimits(**duplicates.limits))]
-        choices["catalog.merge_duplicates"] = Choice(
-            duplicates.setting == "true" or duplicates.limits,
-            f"events are listed twice from {duplicates.finding.start} to {duplicates.finding.end}",
-        )
+    is_merged = second_reports(events, m0=span.m0)
+    events = events[~is_merged]
     no_data = _silent_periods(events, Timeline(span.start, last), span.m0)
-    if no_data or "catalog.merge_duplicates" in choices:
+    if no_data:
         timeline = timeline.without(no_data)
         opening, closing = timeline.period(0, timeline.length)  # less any gap at either end
         timeline = Timeline(opening, closing, timeline.no_data)
+    if no_data or is_merged.any():
         span, targets = _choose(events, timeline)
     steps = choose_steps(events, timeline, span, targets.m_target)
     no_data = [gap for gap in no_data if gap[1] > min(steps)]

@@ -52,7 +52,7 @@ def take_in(
     built, warnings = (regions, []) if isinstance(regions, Regions) else build_regions(regions)
     catalog = source if isinstance(source, Catalog) else read_catalog(source, **dict(reading))
     name = ", ".join(file["name"] for file in catalog.summary["files"])
-    precursors, events, selection = select(
+    precursors, events, _, selection = select(
         catalog.events, built, filters, start, m0, name, m_target, completeness
     )
     warnings += [*notes, *catalog.summary["warnings"], *selection.warnings]

@@ -3,26 +3,29 @@
 import math
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from eepas_catalog.duplicates import Limits, second_reports
 from eepas_catalog.errors import InputError
-from eepas_core.arrays import Floats
-from eepas_core.catalog.merging import is_repeat
+from eepas_core.arrays import Booleans, Floats
+from eepas_core.catalog.outside import is_within_reach
 from eepas_core.catalog.precision.draws import in_order
 from eepas_core.catalog.precision.magnitudes import LARGE_ABOVE_TARGET, spread_magnitudes
 from eepas_core.catalog.rounding import TOLERANCE, round_half_up
 from eepas_core.periods import days_between
 from eepas_core.records import Result
 from eepas_core.region.regions import Regions
-from eepas_core.study.catalog import Filters
+from eepas_core.study.catalog import Filters, MergeLimits
 from eepas_core.study.scope import Step
 
 RECENT_EVENTS = 200  # that show how quiet a catalog can be at one end
 
 _LONG_SILENCE = 30  # mean gaps between events
 _SOME_TARGETS, _MANY_TARGETS = 0.1, 0.3  # shares that the depth limit may take
+_MANY_MERGED = 0.01  # of the precursors
 
 
 class Selection(Result):
@@ -37,6 +40,13 @@ class Selection(Result):
     warnings: list[str] = []
 
 
+class Selected(NamedTuple):
+    precursors: pd.DataFrame
+    events: pd.DataFrame  # within the study's limits of place and depth, of every magnitude
+    outside: pd.DataFrame  # from m0 up, beyond those limits but near enough to trigger
+    record: Selection
+
+
 def select(
     events: pd.DataFrame,
     regions: Regions,
@@ -46,19 +56,16 @@ def select(
     name: str,
     m_target: float = math.inf,
     completeness: Sequence[Step] = (),
-) -> tuple[pd.DataFrame, pd.DataFrame, Selection]:
-    """The precursors; the events in S of every magnitude; and a record of the rest.
-
-    `name` stands for the catalog in messages.
-    """
+) -> Selected:
+    """`name` stands for the catalog in messages."""
     if settings.spread_coarse_values:  # fits made without it rest on the file's order of ties
         events = in_order(events)
     longitude, latitude = events["longitude"].to_numpy(), events["latitude"].to_numpy()
     in_neighborhood = regions.neighborhood.contains(longitude, latitude)
     _check_location(events, in_neighborhood, regions, name)
-    step, limits = settings.round_magnitudes_to, settings.merge_limits
+    step, is_merged = settings.round_magnitudes_to, _is_merged(events, settings, m0)
     deepest = np.inf if settings.max_depth_km is None else settings.max_depth_km
-    filters = {"merged_duplicates": is_repeat(events, limits)} if limits else {}
+    filters = {"merged_duplicates": is_merged} if settings.merge_duplicates else {}
     filters |= {
         "before_start": (events["time"] < np.datetime64(start)).to_numpy(),
         "outside_neighborhood": ~in_neighborhood,
@@ -66,7 +73,8 @@ def select(
     }
     if settings.min_depth_km is not None:
         filters["too_shallow"] = (events["depth"] < settings.min_depth_km).to_numpy()
-    is_target = round_half_up(events["magnitude"].to_numpy(), step) >= m_target - TOLERANCE
+    magnitudes = round_half_up(events["magnitude"].to_numpy(), step)
+    is_target = magnitudes >= m_target - TOLERANCE
     is_target[is_target] = regions.testing.contains(longitude[is_target], latitude[is_target])
     kept, removed, targets_removed = np.ones(len(events), bool), {}, {}
     for reason, fails in filters.items():
@@ -93,6 +101,11 @@ def select(
             "the depth limits in `catalog`, and `magnitudes`."
         )
 
+    is_complete_enough = magnitudes >= thresholds_at(events, m0, completeness) - TOLERANCE
+    can_trigger = is_complete_enough & ~filters["before_start"]
+    can_trigger[can_trigger] = is_within_reach(events[can_trigger], regions.neighborhood, m_target)
+    outside = located(events[can_trigger & ~is_merged & ~kept], regions, step)
+
     record = Selection(
         removed=removed,
         target_size_removed=targets_removed,
@@ -104,7 +117,18 @@ def select(
         complete_until=settings.end or complete_until(events["time"]).isoformat(),
     )
     warnings = _warnings(record, start, settings) + _depth_warnings(record, deepest, m_target)
-    return precursors, local, record.model_copy(update={"warnings": warnings})
+    warnings += _merge_warnings(events[is_merged & can_trigger], len(precursors), m_target)
+    return Selected(precursors, local, outside, record.model_copy(update={"warnings": warnings}))
+
+
+def _is_merged(events: pd.DataFrame, settings: Filters, m0: float) -> Booleans:
+    match settings.merge_duplicates:
+        case "auto":
+            return second_reports(events, m0=m0)
+        case False:
+            return np.zeros(len(events), bool)
+        case given:
+            return second_reports(events, Limits(**dict(MergeLimits() if given is True else given)))
 
 
 def thresholds_at(events: pd.DataFrame, m0: float, completeness: Sequence[Step]) -> Floats:
@@ -188,6 +212,19 @@ def _warnings(record: Selection, start: str, settings: Filters) -> list[str]:
             "Raise it, or check `catalog.depth_unit`."
         )
     return warnings
+
+
+def _merge_warnings(merged: pd.DataFrame, precursors: int, m_target: float) -> list[str]:
+    """Most catalogs have a few small duplicates, for which the count in the record is enough."""
+    large = merged[merged["magnitude"] >= m_target - TOLERANCE]
+    if large.empty and len(merged) < _MANY_MERGED * precursors:
+        return []
+    latest, size = (merged.iloc[-1], "") if large.empty else (large.iloc[-1], " large")
+    return [
+        f"Earthquakes that are listed twice are merged, and count once: {len(merged):,} from m0 "
+        f"up. The latest{size} duplicate is the M {latest['magnitude']:.1f} at "
+        f"{latest['time']:%Y-%m-%d %H:%M:%S} UTC."
+    ]
 
 
 def _depth_warnings(record: Selection, deepest: float, m_target: float) -> list[str]:

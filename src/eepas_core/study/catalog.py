@@ -1,6 +1,6 @@
 """The `catalog` section: where the events come from, how they are read, and which are kept."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -21,10 +21,10 @@ class Filters(Section):
         None, "The date up to which the catalog is complete. By default, its last event."
     )
     min_depth_km: Number | None = key(
-        None, "Shallower events are left out, as for a slab. Events with no depth are kept."
+        None, "Shallower events are not forecast, as for a slab. Events with no depth are kept."
     )
     max_depth_km: Number | None = key(
-        40, "Deeper events are left out; `null` keeps them. Events with no depth are kept."
+        40, "Deeper events are not forecast; `null` is no limit. Events with no depth are kept."
     )
     round_magnitudes_to: Number = key(
         0.1, "Magnitudes are rounded half up to this step before any cut; 0 for none.", ge=0, le=1
@@ -35,15 +35,11 @@ class Filters(Section):
         "their precision. `false` takes them as exact, and keeps events that share a time in the "
         "file's order.",
     )
-    merge_duplicates: bool | MergeLimits = key(
-        False,
-        "[Merge](../reference/health.md#remedies) the rows that report one earthquake: "
-        "`true`, or limits.",
+    merge_duplicates: Literal["auto"] | bool | MergeLimits = key(
+        "auto",
+        "[Merge](../reference/catalogs.md#duplicates) the rows that report one earthquake. `auto` "
+        "suits its limits to the catalog; `true` takes the fixed ones below; `false` merges none.",
     )
-
-    @property
-    def merge_limits(self) -> MergeLimits | None:
-        return MergeLimits() if self.merge_duplicates is True else self.merge_duplicates or None
 
 
 class Source(Section):

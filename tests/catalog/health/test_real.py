@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 import yaml
-from simulated_catalogs import during, merge_duplicates, repeated
+from simulated_catalogs import during, repeated
 
 from eepas_core.catalog.statistics.mc import estimate_mc, mc_through_time, with_known_magnitude
 
@@ -48,20 +48,10 @@ def test_deleted_time(horus, findings, start, end):
     assert (str(gap.start), str(gap.end)) == (start, end)
 
 
-def test_two_agencies_merged(horus, findings):
+def test_two_agencies_left_unmerged(horus, findings):
     damaged = repeated(horus, during(horus, "2005"), seconds=1, km=2)
     (found,) = of_kind(findings(damaged, **CENTRAL_ITALY), "duplicates")
-    assert found.start.year == 2005 and "merge_duplicates: true" in found.message
-    merged = merge_duplicates(damaged)
-    assert (merged["magnitude"] >= 4.95).sum() == (horus["magnitude"] >= 4.95).sum()
-
-
-@pytest.mark.parametrize("name", ["horus_1960_2019.csv.gz", "socal_1932_2018.csv.gz"])
-def test_merging_spares_real_sequences(real, name):
-    before = real(name)["magnitude"]
-    after = merge_duplicates(real(name))["magnitude"]
-    assert (after >= 2.95).sum() > 0.995 * (before >= 2.95).sum()
-    assert (after >= 4.95).sum() == (before >= 4.95).sum()
+    assert found.end.year >= 2019 and "merge_duplicates: auto" in found.message
 
 
 def test_a_catalog_that_stops_at_39_north(horus, findings):

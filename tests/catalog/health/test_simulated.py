@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from simulated_catalogs import during, in_order, merge_duplicates, repeated, simulated
+from simulated_catalogs import during, in_order, repeated, simulated
 
 from eepas_core.catalog.health.findings import Health
 
@@ -70,17 +70,9 @@ def test_damage_that_the_study_does_not_see_is_not_reported(findings):
     assert findings(repeated(WHOLE, WHOLE["magnitude"] < 2.9, seconds=1, km=2)) == ()
 
 
-@pytest.mark.parametrize(
-    ("seconds", "km", "magnitude", "remedy"),
-    [(1, 2, 0, {}), (12, 25, 0.3, {"seconds": 20, "km": 60}), (40, 5, 0.1, {"seconds": 60})],
-)
-def test_duplicates_are_found_and_their_remedy_works(findings, seconds, km, magnitude, remedy):
-    damaged = repeated(WHOLE, during(WHOLE, "2005", "2010"), seconds, km, magnitude)
-    found = only(findings(damaged), "duplicates")
-    assert days_off(found.start, "2005") < 200 and days_off(found.end, "2010") < 200
-    assert all(f"{key}: {value}" in found.message for key, value in remedy.items())
-    assert ("merge_duplicates: true" in found.message) == (not remedy)
-    assert findings(merge_duplicates(damaged, **remedy)) == ()
+def test_duplicates_that_were_left_unmerged(findings):
+    damaged = repeated(WHOLE, during(WHOLE, "2005", "2010"), seconds=1, km=2)
+    assert "merge_duplicates: auto" in only(findings(damaged), "duplicates").message
 
 
 def test_an_agency_that_keeps_local_time(findings):
@@ -94,20 +86,6 @@ def test_an_agency_that_keeps_local_time(findings):
 def test_coarse_times_are_no_duplicates(findings, unit):
     coarse = WHOLE.assign(time=WHOLE["time"].dt.floor(unit))
     assert [one.kind for one in findings(coarse)] == ([] if unit == "min" else ["coarse_times"])
-    assert len(merge_duplicates(coarse)) == len(coarse)
-
-
-def test_merging_keeps_the_first_and_does_not_chain():
-    events = pd.DataFrame(
-        {
-            "time": pd.Timestamp("2000-01-01 12:00") + pd.to_timedelta([0, 4, 8, 9, 10], unit="s"),
-            "longitude": [179.99, -179.99, 179.99, 179.99, 179.0],
-            "latitude": 0.0,
-            "magnitude": [5.0, 5.2, 5.1, 4.0, 5.1],
-        }
-    )
-    assert merge_duplicates(events)["magnitude"].tolist() == [5.0, 5.1, 4.0, 5.1]
-    assert merge_duplicates(events[:0]).empty
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from eepas_core.catalog.health.completeness import (
     incomplete_periods,
 )
 from eepas_core.catalog.health.coverage import find_uncovered
-from eepas_core.catalog.health.duplicates import find_duplicates, find_shifted_copies
+from eepas_core.catalog.health.duplicates import find_shifted_copies, find_unmerged
 from eepas_core.catalog.health.findings import Finding, Health, Period
 from eepas_core.catalog.health.gaps import find_gaps, find_partial_gaps
 from eepas_core.catalog.health.precision import find_coarse
@@ -58,9 +58,7 @@ def check_health(
     if not len(precursors):
         return Health()
 
-    duplicates = find_duplicates(everything, m0)
-    findings = [duplicates.finding] if duplicates else []
-    findings += find_shifted_copies(precursors)
+    findings = find_unmerged(precursors) + find_shifted_copies(precursors)
     findings += find_uncovered(_off_the_grid(everything, precursors), regions)
     findings += find_binned_magnitudes(precursors, rounded_to)
     since = warm_up_end or end - timedelta(days=365)

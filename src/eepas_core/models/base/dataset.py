@@ -1,13 +1,14 @@
 """A study's precursors and regions, in the terms that the models use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Booleans, Floats, Integers
+from eepas_core.catalog.outside import Depths
 from eepas_core.catalog.precision.spreading import Placed, Spreading
 from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.events import Events, Learning, Span, Thresholds
@@ -18,6 +19,7 @@ from eepas_core.region.regions import Regions
 from eepas_core.study.scope import FitPeriods, Step
 
 _RECENT_EVENTS = 200
+_LEAST_SHARE_TRIGGERED = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class Dataset:
     simulated: bool
     completeness_steps: Sequence[Step] = ()  # as `Magnitudes.steps` gives them
     spreading: Spreading | None = None  # None takes every time and epicentre as exact
+    outside: pd.DataFrame | None = None  # as outside.parquet
+    depths: Depths = field(default_factory=Depths)  # of the earthquakes that are forecast
     events: Events = field(init=False)
 
     def __post_init__(self) -> None:
@@ -77,6 +81,50 @@ class Dataset:
     def completeness(self) -> Completeness:
         steps = self.completeness_steps
         return Completeness(tuple(self.days(day) for day, _ in steps), tuple(m for _, m in steps))
+
+    @cached_property
+    def listing(self) -> pd.DataFrame:
+        """The rows of `catalog`, and then those of `outside`."""
+        if self.outside is None or self.outside.empty:
+            return self.catalog
+        own = self.catalog.assign(is_precursor=self.is_precursor)
+        return pd.concat([own, self.outside.assign(is_precursor=False)], ignore_index=True)
+
+    @cached_property
+    def with_triggers(self) -> "Dataset":
+        """With the events beyond the limits that can have aftershocks within them."""
+        depth = self.listing["depth"].to_numpy(float)
+        return self.including(self.depths.share_triggered(depth) >= _LEAST_SHARE_TRIGGERED)
+
+    def including(self, chosen: Booleans, depths: Depths | None = None) -> "Dataset":
+        """With the chosen rows of `listing` among its events, and by default the same depths.
+
+        An event beyond the depths is never in R, so it is no target and adds to no mean rate.
+        """
+        if not chosen[len(self.catalog) :].any():
+            return self if depths in (None, self.depths) else replace(self, depths=depths)
+        depths, rows = depths or self.depths, np.arange(len(self.listing))
+        chosen = chosen | (rows < len(self.catalog))
+        events = self.listing.assign(listing_row=rows)[chosen]
+        events["in_testing_region"] &= depths.km_beyond(events["depth"].to_numpy(float)) == 0
+        events = events.sort_values("time", kind="stable", ignore_index=True)
+        return replace(self, catalog=events, outside=self.listing[~chosen], depths=depths)
+
+    def rows_in(self, source: "Dataset") -> Integers:
+        """Each event's row in the `listing` of the dataset whose `including` gave this one."""
+        if source is self:
+            return np.arange(len(self.events))
+        return self.catalog["listing_row"].to_numpy()
+
+    @cached_property
+    def is_precursor(self) -> Booleans:
+        """False for the events that `including` added."""
+        return np.broadcast_to(self.catalog.get("is_precursor", True), len(self.catalog))
+
+    @cached_property
+    def share_triggered(self) -> Floats:
+        """For each event: 1 within `depths`, and less the farther it lies beyond them."""
+        return self.depths.share_triggered(self.catalog["depth"].to_numpy(float))
 
 
 def learning_set(

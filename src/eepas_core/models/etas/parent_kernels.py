@@ -37,7 +37,8 @@ class ParentKernels:
 
     @property
     def data(self) -> Dataset:
-        return self.smoothed.data
+        """The precursors, and the events beyond the study's limits that trigger within them."""
+        return self.smoothed.data.with_triggers
 
     def background_days(self, windows: Floats) -> Floats:
         """Times μ, this is the background in each window with all that it triggers there."""
@@ -68,7 +69,15 @@ class ParentKernels:
 
     @cached_property
     def past(self) -> PastEvents:
-        return PastEvents(self.smoothed, self.limits, self.parameters.large_shocks.from_magnitude)
+        smoothed = self.smoothed
+        if self.data is not smoothed.data:
+            smoothed = replace(smoothed, data=self.data)
+        return PastEvents(smoothed, self.limits, self.parameters.large_shocks.from_magnitude)
+
+    @cached_property
+    def listing_rows(self) -> Integers:
+        """Each event's row in the `listing` of the study's dataset."""
+        return self.data.rows_in(self.smoothed.data)
 
     @cached_property
     def sequences(self) -> Sequences:

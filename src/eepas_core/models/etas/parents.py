@@ -32,6 +32,11 @@ class PastEvents:
         return np.ascontiguousarray(self.smoothed.sources.shapes[:, : len(self.events)])
 
     @cached_property
+    def share_triggered(self) -> Floats:
+        """Of each event's usual aftershocks, those at the depths that are forecast."""
+        return self.smoothed.data.share_triggered[: len(self.events)]
+
+    @cached_property
     def is_large(self) -> Booleans:
         return self.events.m >= self.large_from
 
@@ -56,7 +61,7 @@ class PastEvents:
         m, beta, hidden = self.events.m, self.limits.beta, self.mc - self.limits.m0
         own = np.where(self.is_large, 0, p.productivity(m - self.limits.m0))
         missed = p.K * beta * hidden * exprel((p.alpha - beta) * hidden) * np.exp(beta * hidden)
-        return np.where(m >= self.mc - TOLERANCE, own + missed, 0)
+        return np.where(m >= self.mc - TOLERANCE, own + missed, 0) * self.share_triggered
 
     @cached_property
     def _short_term(self) -> tuple[Floats, Integers]:

@@ -102,7 +102,9 @@ class Etas(Forecaster):
     @cached_property
     def target_rates(self) -> TargetRates:
         """Allowing for the events that were missed after large shocks."""
-        mc, worth = self.parents.past.mc, self.parameters.prior_targets
+        parents, worth = self.parents, self.parameters.prior_targets
+        own_rows = np.argsort(parents.listing_rows)[: len(self.smoothing.map.data.events)]
+        mc = parents.past.mc[own_rows]
         return replace(self.smoothing.target_rates, mc=mc, prior_targets=worth)
 
     def _background(self, query: Query) -> Floats:

@@ -29,7 +29,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 LAG_MIDDLES = np.sqrt(LAG_EDGES[:-1] * LAG_EDGES[1:])
 _REACH_WIDTHS, _LEAST_REACH_KM = 10.0, 30.0
 _LEAST_MAP_BANDWIDTH_KM = 15.0
-_DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 80.0), 30.0
+_DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 250.0), 30.0
 _MOST_FORESHOCKS = 5
 _DRIFT_DAYS = 1826.0
 _UNIFORM_SHARE = 0.05  # of the background, so that no event is certain to be an aftershock
@@ -77,8 +77,10 @@ class Sequences:
         self._points = kernels.Ruptures(np.zeros(size, np.int64), np.zeros(size), np.zeros(size))
         self.rate_at_events = np.empty(len(events))  # of all the shocks, per day and km²
         other_rates = triggered + p.mu * background
+        # The productivity is that of the depths that are forecast, so no other event is evidence.
+        counted = events.points._replace(m=np.where(past.share_triggered == 1, events.m, -np.inf))
         found = kernels.follow_sequences(
-            events.points, other_rates, self._shocks, self._points, self.rate_at_events
+            counted, other_rates, self._shocks, self._points, self.rate_at_events
         )
         table = np.array(found).reshape(-1, 3)
         table = table[np.argsort(table[:, 0], kind="stable")]
@@ -203,7 +205,7 @@ def _local_factor(past: PastEvents, law: LargeShocks, background: Floats) -> Flo
     """What each large shock's setting says of its productivity, relative to the shocks so far.
 
     A shock has more aftershocks if it is shallow, if it had foreshocks, and where earthquakes are
-    dense in the long term.
+    dense in the long term. One beyond the depth limits has only a share of them within.
     """
     rows, smoothed = np.flatnonzero(past.is_large), past.smoothed
     depth = smoothed.data.catalog["depth"].to_numpy(float)[rows]
@@ -214,7 +216,9 @@ def _local_factor(past: PastEvents, law: LargeShocks, background: Floats) -> Flo
         + law.foreshock_exponent * np.log(with_foreshocks)
         - law.fall_per_km * depth
     )
-    return np.exp(log_factor - log_factor.cumsum() / np.arange(1, len(rows) + 1))
+    in_fit = smoothed.data.is_precursor[rows]
+    log_factor -= np.cumsum(log_factor * in_fit) / np.maximum(in_fit.cumsum(), 1)
+    return np.where(in_fit.cumsum() > 0, np.exp(log_factor), 1) * past.share_triggered[rows]
 
 
 def _parents(law: Triggering, t: Floats, m: Floats, k: Floats, kernel: Sources) -> Parents:

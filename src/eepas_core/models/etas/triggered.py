@@ -50,7 +50,8 @@ class Triggered:
 
     def influence(self, window: Floats, factor: float) -> Influence:
         expected = factor * self._strength_in(window)[:, 0]
-        return Influence(self.parents.parent_rows.repeat(2), self.parents.sources, expected)
+        rows = self.parents.listing_rows[self.parents.parent_rows]
+        return Influence(rows.repeat(2), self.parents.sources, expected)
 
     def _strength(self, query: Query) -> Floats:
         return self._faded(query.ask(self.parents.strength), query.windows)
