@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "issue", type=Path, help="its folder, such as results/italy/issued/2026-01-01_2026-01-02"
     )
     machine.add_json_flag(parser)
-    parser.epilog = "Nothing is written. The exit code is 1 if the numbers differ."
+    parser.epilog = "Nothing is written. The exit code is 1 unless all the numbers are the same."
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     result = reproduce(arguments.issue)
     if arguments.json:
-        machine.print_json("same" if result.is_same else "different", result)
+        machine.print_json(result.status, result)
     else:
         label = "SIMULATED catalog. " if result.simulated else ""
         print(f"{label}From {result.start} up to {result.end}, issued at {result.issued} UTC:")
@@ -35,13 +35,17 @@ def run(arguments: argparse.Namespace) -> int:
         if result.has_same_catalogs is not None:
             verdict = "are the same" if result.has_same_catalogs else "differ"
             print(f"  The simulated catalogs {verdict}.")
-        if result.is_same:
+        if result.status == "same":
             print("The numbers are the same.")
-    if result.is_same:
+    if result.status == "same":
         return machine.DONE
+    cause = "the numbers differ"
+    if result.status == "superseded":
+        labels = " and ".join(MODELS[name].label for name in result.superseded)
+        cause = f"this release has corrected {labels}, so it cannot make those numbers again"
     print(
-        f"Error: the numbers differ. They were issued by eepas {result.versions['eepas']}; try "
-        "that version, with the libraries that forecast.json lists.",
+        f"Error: {cause}. They were issued by eepas {result.release}; try that release, with the "
+        "libraries that forecast.json lists.",
         file=sys.stderr,
     )
     return machine.FAILED

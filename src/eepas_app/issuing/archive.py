@@ -21,7 +21,8 @@ from filelock import FileLock
 from eepas_catalog import clock
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed, checksum
-from eepas_core.artefacts import read_json, write_json
+from eepas_core.artefacts import Record, read_json, write_json
+from eepas_core.fitted.migration import up_to_date
 from eepas_core.periods import Window
 from eepas_core.study.study import Study
 
@@ -70,8 +71,17 @@ def issue_folders(archive: Path, holding: str) -> list[Path]:
     return sorted(file.parent for file in files if not is_advisory(file.parent))
 
 
+def read_issue_record(folder: Path) -> Record:
+    """Its forecast.json, in the present format."""
+    record = read_json(folder / FORECAST_FILE)
+    try:
+        return up_to_date("issue", record, folder)
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"{as_typed(folder / FORECAST_FILE)} is damaged.") from None
+
+
 def time_issued(folder: Path) -> datetime:
-    """In UTC. An issue of an earlier release has no manifest, but says when it was written."""
+    """In UTC. An issue that has no manifest says when it was written."""
     has_manifest = (folder / MANIFEST).exists()
     path, field = (
         (folder / MANIFEST, "issued") if has_manifest else (folder / FORECAST_FILE, "written")

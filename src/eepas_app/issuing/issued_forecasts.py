@@ -6,12 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, time_issued
+from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, read_issue_record, time_issued
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
-from eepas_core.artefacts import read_json
 from eepas_core.evaluation.records import REFERENCE
-from eepas_core.fitted.migration import up_to_date
 from eepas_core.forecast.gridded import Forecast, read_forecast
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import Window
@@ -33,7 +31,7 @@ class IssuedForecast:
         check_unchanged(folder, [FORECAST_FILE])
         issued = time_issued(folder)
         try:
-            record = up_to_date("issue", read_json(folder / FORECAST_FILE), folder)
+            record = read_issue_record(folder)
             window, horizon = (record["start"], record["end"]), record["horizon"]
             expected, study = dict(record["expected"]), dict(record["study"])
             return cls(folder, window, horizon, issued, expected, study, record["simulated"])

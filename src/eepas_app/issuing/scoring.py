@@ -17,7 +17,6 @@ from eepas_core.api.loading import LoadedCatalog
 from eepas_core.evaluation.records import REFERENCE, Evaluation
 from eepas_core.evaluation.testing import evaluate
 from eepas_core.fitted.live_catalog import age_warnings
-from eepas_core.fitted.older_releases.settings import with_added_keys
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.periods import days_between, written
 from eepas_core.records import Result
@@ -120,7 +119,7 @@ def _check_targets_are_known(
 ) -> None:
     if issue.simulated != data.simulated:
         raise InputError("only one of the forecast and today's catalog is simulated.")
-    then, now = dotted(with_added_keys(issue.study)), dotted(study.model_dump())
+    then, now = dotted(issue.study), dotted(study.model_dump())
     for key in _TARGET_KEYS:
         if then.get(key) != now[key]:
             raise InputError(
