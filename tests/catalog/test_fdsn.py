@@ -159,6 +159,29 @@ def test_a_reply_without_event_types_is_warned_of(serve, tmp_path, capsys, query
     assert ("no event types" in " ".join(warnings)) == warned
 
 
+@pytest.mark.parametrize("conduct", ["selects", "ignores", "falters and ignores", "refuses"])
+def test_a_service_that_gives_no_types_is_asked_for_its_blasts(serve, tmp_path, capsys, conduct):
+    events = [(START + timedelta(seconds=10 * n + 1), 175, 3 + n / 100) for n in range(60)]
+    ordinary, blasts, asked = service(events, limit=100), [b"e7|", b"e58|"], []
+
+    def answer(path):
+        status, body = ordinary(path)
+        asked.extend([path] if "quarry" in path else [])
+        if "falters" in conduct and path in asked[:2]:
+            return 204, b""
+        if "quarry" not in path or "ignores" in conduct:
+            return status, body
+        kept = [line for line in body.splitlines(True) if line.startswith((b"#", *blasts))]
+        return (status, b"".join(kept)) if conduct == "selects" else (400, b"Unknown parameter")
+
+    download_events(serve(answer), tmp_path / "a.txt", start=START, end=END, **BOX)
+    lost = {event[2] for event in events} - set(
+        read_catalog(tmp_path / "a.txt").events["magnitude"]
+    )
+    assert lost == ({events[7][2], events[58][2]} if conduct == "selects" else set())
+    assert ("no event types" in capsys.readouterr().err) == (conduct != "selects")
+
+
 def test_a_service_that_refuses_all_but_the_shortest_periods_is_given_up(serve, tmp_path):
     asked = []
 

@@ -76,6 +76,17 @@ class EventText:
         wanted = (line for line in self.lines if is_wanted(time_of(line)))
         return EventText(self.header, _grouped_by_id(wanted))
 
+    def with_types(self, explosions: "EventText") -> "EventText":
+        """With a column of event types, which is blank but for the `explosions`."""
+        header, marked = self._full_header(), {(id_of(x), time_of(x)) for x in explosions.lines}
+        lines = (
+            line
+            + "|" * max(header.count("|") - line.count("|") + 1, 1)
+            + ("explosion" if (id_of(line), time_of(line)) in marked else "")
+            for line in self.lines
+        )
+        return EventText(f"{header}|EventType", _grouped_by_id(lines))
+
     def add(self, later: "EventText") -> None:
         """An event may be revised between two requests. The later reply then wins."""
         if not later:

@@ -68,6 +68,8 @@ def download_events(
         limits |= {"minlatitude": max(south, -90), "maxlatitude": min(north, 90)}
         queries.append({k: f"{v:.10g}" for k, v in limits.items()} | own | {"format": "text"})
     service = Service(endpoint, queries, progress)
+    if "eventtype" in own or (held and not held.events.has_event_types):
+        service.marks_explosions = False
     try:
         events = _extended(service, held, start, end) if held else service.events(start, end)
     except ColumnsChangedError:

@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,10 @@ _SMALLEST_LIMIT = 10  # no service cuts its replies shorter than this
 _NEARLY = 0.8  # of its limit, a service that drops rows from a capped reply still gives this much
 _SPARE_REFUSALS = 200  # beyond one for each event received
 _PROGRESS_KEPT = timedelta(days=7)
+_EXPLOSIONS = {
+    "eventtype": "explosion,accidental explosion,chemical explosion,controlled explosion,"
+    "experimental explosion,industrial explosion,mining explosion,nuclear explosion,quarry blast"
+}
 
 Query = dict[str, str]
 
@@ -51,10 +55,37 @@ class Service:
     endpoint: str
     queries: list[Query]  # one for each side of the antimeridian
     progress: Path  # a folder for the replies, so that a download that fails can go on
+    marks_explosions: bool | None = None  # None until the service has been tried
     longest_reply: int = 0
     empty: list[Period] = field(default_factory=list)  # the periods that had no events
 
     def events(self, start: datetime, end: datetime, known: EventText | None = None) -> EventText:
+        """If the service gives no event types, it is asked which events were explosions."""
+        events = self._listed(start, end, known)
+        if not events or events.has_event_types:
+            return events
+        if self.marks_explosions is None:
+            self.marks_explosions = self._selects_by_type(known or events)
+        if not self.marks_explosions:
+            return events
+        queries = [query | _EXPLOSIONS for query in self.queries]
+        explosions = replace(self, queries=queries, empty=[])._listed(start, end, None)
+        if len(explosions) >= max(0.9 * len(events), 10):  # so it ignores the parameter after all
+            self.marks_explosions = False
+            return events
+        return events.with_types(explosions)
+
+    def _selects_by_type(self, witnesses: EventText) -> bool:
+        """A service may refuse the parameter, or ignore it and list its earthquakes too."""
+        times, listed = _latest(witnesses, 20), 0
+        for query in self.queries:
+            reply = self._ask(query | _EXPLOSIONS, _around(times), patient=False)
+            if isinstance(reply, _Refusal):
+                return False
+            listed += len(reply)
+        return listed < len(times) / 2
+
+    def _listed(self, start: datetime, end: datetime, known: EventText | None) -> EventText:
         """A service whose database is down answers that there are no events.
 
         So each empty reply is asked for again, once the service has shown that it lists events
@@ -71,9 +102,7 @@ class Service:
         return events
 
     def _check_lists(self, witnesses: EventText) -> None:
-        times = sorted(map(time_of, witnesses.lines))[-5:]  # one alone may have been deleted
-        first, last = (times[end].replace(microsecond=0) for end in (0, -1))
-        period = Period(max(first, datetime.min + SECOND) - SECOND, last + 2 * SECOND)
+        period = _around(_latest(witnesses, 5))  # one alone may have been deleted
         if not any(self._ask(query, period, patient=True) for query in self.queries):
             raise transfer.TransferError(
                 "it answers that there are no events, even for a time at which it listed some"
@@ -155,3 +184,12 @@ class Service:
                 left += [Period(reached, first + SECOND)] if reached < first else []
                 reached = last - SECOND
         return [*left, Period(reached, whole.last)]
+
+
+def _latest(events: EventText, count: int) -> list[datetime]:
+    return sorted(map(time_of, events.lines))[-count:]
+
+
+def _around(times: list[datetime]) -> Period:
+    first, last = (times[end].replace(microsecond=0) for end in (0, -1))
+    return Period(max(first, datetime.min + SECOND) - SECOND, last + 2 * SECOND)
