@@ -5,6 +5,9 @@ Each runs in an empty folder, with `eepas` for the package and `model` for the s
 
 import doctest
 import inspect
+import os
+import sys
+from pathlib import Path
 
 import pytest
 from studies import SMALL
@@ -35,6 +38,7 @@ def test_a_public_function_has_an_example_that_gives_what_it_shows(
     name, model, tmp_path, monkeypatch
 ):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"eepas": eepas_core, "model": model}
     text = inspect.getdoc(FUNCTIONS[name]) or ""
     example = doctest.DocTestParser().get_doctest(text, names, name, filename=None, lineno=None)

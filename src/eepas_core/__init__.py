@@ -1,4 +1,4 @@
-"""PPE and EEPAS medium-term earthquake forecasts.
+"""Earthquake forecasts for hours to years ahead, from a catalog alone.
 
 The names here are the public API (docs/python.md). Everything else may change.
 """

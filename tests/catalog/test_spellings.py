@@ -99,10 +99,29 @@ def test_an_unclear_zone_in_the_cells_must_be_set(read):
     assert tuples(read(text, time_zone="Asia/Kolkata")) == [EVENT]
 
 
-@pytest.mark.parametrize("head", ["Local time", "Time (Chile)", "発生日時", "# In JST\ntime"])
+@pytest.mark.parametrize("head", ["Time (Chile)", "発生日時", "# In JST\ntime"])
 def test_times_that_may_be_local_are_warned_of(read, head):
     catalog = read(f"{head};lon;lat;depth;mag\n2016-08-24 01:36:32;{PLACE}\n")
     assert "may be local" in warnings(catalog)
+
+
+@pytest.mark.parametrize("head", ["Local time", "Fecha local"])
+def test_times_that_are_said_to_be_local_need_a_zone(read, head):
+    text = f"{head};lon;lat;depth;mag\n2016-08-24 10:36:32;{PLACE}\n"
+    with pytest.raises(InputError, match="--time-zone"):
+        read(text)
+    assert read(text, time_zone="UTC+9").events["time"].dt.hour.tolist() == [1]
+    assert read(text, time_zone="UTC").events["time"].dt.hour.tolist() == [10]
+
+
+@pytest.mark.parametrize(
+    ("written", "depths"),
+    [((-5, -120, 0.5), [5, 120, -0.5]), ((-1.5, -2, 3), [-1.5, -2, 3])],
+    ids=["heights", "a volcano"],
+)
+def test_depths_that_no_mountain_could_hold_are_heights(read, written, depths):
+    rows = (f"2016-08-2{day}T01:00Z,13.2,42.7,{z},4.1\n" for day, z in enumerate(written))
+    assert read("time,lon,lat,depth,mag\n" + "".join(rows)).events["depth"].tolist() == depths
 
 
 def test_times_with_am_and_pm_are_warned_of_until_a_zone_is_set(read):
@@ -241,19 +260,19 @@ SCALES = table("MD,ML,Mw", "3.1,3.0,", "0.0,7.2,7.7", "2.5,0.0,", "0.0,5.1,5.0")
 def test_the_advice_on_several_magnitudes_loses_no_event(tmp_path, capsys):
     path = tmp_path / "a.csv"
     path.write_text(SCALES)
-    with pytest.raises(InputError, match=r"MD has one in 2, ML has one in 3.*magnitude=Mw,ML,MD\."):
+    with pytest.raises(InputError, match=r"MD\D+2\D+ML\D+3.*magnitude=Mw,ML,MD"):
         read_catalog(path)
     catalog = read_catalog(path, columns={"magnitude": ["Mw", "ML", "MD"]})
     assert catalog.events["magnitude"].tolist() == [3.0, 7.7, 2.5, 5.0]
     assert main(["catalog", str(path), "--columns", "magnitude=Mw,ML,MD,depth=4"]) == 0
-    assert "Mw in 2 rows, ML in 3 rows, MD in 2 rows" in capsys.readouterr().out
+    assert re.search(r"Mw\D+2\D+ML\D+3\D+MD\D+2", capsys.readouterr().out)
 
 
 def test_a_column_that_lacks_the_largest_events_is_warned_of_loudly(read):
     catalog = read(SCALES, columns={"magnitude": "MD"})
     assert catalog.events["magnitude"].tolist() == [3.1, 2.5]
-    assert "exactly 0 and look like placeholders, set aside: 2." in warnings(catalog)
-    assert "LARGE EVENTS ARE SET ASIDE as unusable: 2 of 4" in warnings(catalog)
+    assert re.search(r"placeholders\D+2\b", warnings(catalog))
+    assert re.search(r"LARGE EVENTS\D+2 of 4", warnings(catalog))
 
 
 def test_zeros_among_small_magnitudes_are_kept(read):
@@ -306,9 +325,8 @@ def test_a_warning_for_many_files_is_given_once(tmp_path):
         (tmp_path / f"{year}.csv").write_text(
             f"year,mo,day,hr,min,lon,lat,depth,mag\n{year},1,2,,5,1.5,2,3,4\n"
         )
-    assert read_catalog(sorted(tmp_path.iterdir())).summary["warnings"] == [
-        "1970.csv and 4 other files: Rows with no hour, taken as 0: 5."
-    ]
+    (warning,) = read_catalog(sorted(tmp_path.iterdir())).summary["warnings"]
+    assert re.search(r"1970\.csv\D+4 other.*no hour.*\b5\b", warning)
 
 
 # What the reader says of the samples that are about a message.

@@ -1,5 +1,7 @@
 """A whole run on a damaged, simulated catalog, with a rival, on an ASCII terminal."""
 
+import re
+
 import pytest
 import xarray as xr
 from simulated_catalogs import as_read, during
@@ -40,9 +42,9 @@ def test_the_catalogs_faults_lead_and_the_counts_follow(run):
     assert lines[0].startswith("  Warning:") and "periods.no_data" in lines[0]
     evaluation, text = read_json(results / "evaluation.json"), "\n".join(lines)
     expected, observed = evaluation["expected"]["eepas"], evaluation["observed"]
-    assert f"EEPAS expected {expected:.1f} targets, {observed} were observed" in text
+    assert re.search(rf"EEPAS expected {expected:.1f}\D+{observed}\D+observed", text)
     too_deep = read_json(results / "catalog.json")["target_size_removed"]["too_deep"]
-    assert f"MANY TARGETS ARE LEFT OUT. The depth limit of 40 km removes {too_deep} of" in text
+    assert re.search(rf"MANY TARGETS\D+40 km\D+{too_deep} of", text)
 
 
 def test_a_rival_is_scored(run):

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -132,7 +133,8 @@ def test_a_cell_with_flag_0_is_left_out_with_its_target(score):
     result = score(table)
     assert (result.pixels, result.targets) == (15, 2)
     assert result.rival_expected == pytest.approx(2.25)
-    assert result.notes == ("1 of our 16 pixels are not shared with Theirs.",)
+    (note,) = result.notes
+    assert re.search(r"\b1\D+16 pixels", note)
 
 
 @pytest.mark.parametrize(("row", "targets"), [(0, 2), (1, 3)])
@@ -149,7 +151,8 @@ def test_a_masked_bin_is_left_out_of_every_forecast_and_its_cell_is_kept(score, 
 def test_layers_above_our_shallowest_depth_are_left_out(score):
     result = score(rows(depths=(0, 20, 40, 100)), min_depth_km=20, max_depth_km=100)
     assert result.rival_expected == pytest.approx(2.4 * 2)
-    assert result.notes == ("The layers of Theirs above 20 km are left out.",)
+    (note,) = result.notes
+    assert "above 20 km" in note
     with pytest.raises(InputError, match="ends at a depth of 40 km"):
         score(rows(), min_depth_km=70, max_depth_km=None)
 

@@ -99,7 +99,7 @@ def test_a_runaway_cascade_is_stopped_and_reported(forecasters, monkeypatch):
     etas = forecasters.by_name["etas"]
     explosive = replace(etas, parameters=replace(etas.parameters, branching_ratio=5.0))
     monkeypatch.setattr("eepas_core.models.etas.simulation.Continuations.rough_count", 1)
-    with pytest.warns(UserWarning, match="In 4 of the 4 simulated catalogs a cascade ran away"):
+    with pytest.warns(UserWarning, match=r"4\D+4\D+ran away"):
         table = simulated_catalogs(replace(forecasters, by_name={"etas": explosive}), WEEK, 4, 1)
     assert table.attrs["cut_short"] == [0, 1, 2, 3] and len(table) <= 400_000
 

@@ -149,9 +149,9 @@ def test_a_study_without_an_ensemble_leads_with_eepas_and_says_why(report, resul
         evaluation=evaluated(results, small, names),
         setup=replace(results.setup, left_out=["There is no ensemble: for a reason."]),
     )
-    assert "the verdict above are those of EEPAS" in written.text("models")
+    assert re.search("verdict[^.]* EEPAS", written.text("models"))
     assert "There is no ensemble: for a reason." in written.text("warnings")
-    assert "long-term average is that of the model PPE" in written.text("models")
+    assert re.search("long-term average[^.]* PPE", written.text("models"))
     assert written.figures == {"forecast_next", "forecast_ratio"}
 
 

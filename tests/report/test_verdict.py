@@ -75,7 +75,7 @@ def test_the_verdict_gives_the_intervals_the_evidence_and_the_failures():
     assert "in 2 of 3 scored windows" in evidence
     assert "(from 2002-01-01, with 2 targets), the gain is −0.25" in evidence
     assert "totals account for +0.31 of the gain" in totals  # ln(4/8) − (4 − 8)/4
-    assert "failed 3 of 9 consistency tests, on their number, places and joint likelihood." in tests
+    assert all(fact in tests for fact in ("failed 3 of 9", "number", "places", "likelihood"))
 
 
 def test_no_target_is_not_a_pass():

@@ -13,6 +13,7 @@ from eepas_catalog.parse.table import Table
 from eepas_catalog.parse.words import simplify
 
 DEEPEST_KM = 800
+_HIGHEST_GROUND_KM = 9
 _PLACEHOLDERS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, -999999)
 _PLACEHOLDERS_IN_KM = (999, 999.9, 999.99, 9999, 99999)
 _KM, _METRES = "kms?|千米|公里|ｋｍ", "m|米"
@@ -50,6 +51,9 @@ def read_depths(table: Table, chosen_unit: str | None) -> tuple[np.ndarray, str 
         if not chosen_unit and (depths > 0).sum() >= 5 and np.nanmax(depths) < DEEPEST_KM / 1000:
             table.warn(f"Read in metres, all depths are under 1 km. If wrong, set {_ASK}.")
     if (depths < 0).sum() > (depths >= 0).sum():
+        if np.nanmin(depths) < -_HIGHEST_GROUND_KM:
+            table.warn("Depths are negative downwards in this file, so their signs are changed.")
+            return 0 - depths, unit
         table.warn("Most depths are negative, which is read as above sea level.")
     return depths, unit
 

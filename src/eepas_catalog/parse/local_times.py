@@ -9,7 +9,7 @@ from eepas_catalog.parse.cells import as_text, mostly_match
 from eepas_catalog.parse.headers import zone_of
 from eepas_catalog.parse.options import setting
 from eepas_catalog.parse.table import Table
-from eepas_catalog.parse.zones import LOCAL, UNCLEAR, UNCLEAR_WORDS, UTC, parse_zone
+from eepas_catalog.parse.zones import LOCAL, UNCLEAR, UNCLEAR_WORDS, UTC, parse_zone, split_zone
 
 _UNCLEAR_ZONE = rf"(?i) *\(?({'|'.join(UNCLEAR_WORDS)})\)?$"
 _AM_OR_PM = r"(?i)\d ?[ap]\.? ?m\b"
@@ -36,7 +36,8 @@ def to_utc(table: Table, times: np.ndarray, in_utc: np.ndarray, chosen: str | No
         table.warn("catalog.time_zone is not applied: the times are already in UTC.")
     if stated == UTC or (in_utc | np.isnat(times)).all():
         return times
-    if stated == UNCLEAR and not chosen:
+    is_local = stated == LOCAL and any(split_zone(each)[1] == LOCAL for each in _headers(table))
+    if (stated == UNCLEAR or is_local) and not chosen:
         raise InputError(
             f"{source} does not name one time zone. Set {setting('time_zone')} to a name such "
             "as Europe/Rome, or an offset such as UTC+8."
@@ -72,10 +73,13 @@ def _mostly_with(table: Table, pattern: str) -> list[str]:
     return [role for role in roles if mostly_match(table.cells[role], pattern)]
 
 
+def _headers(table: Table) -> list[str]:
+    return [table.headers[role] for role in ("time", "hour", "date") if role in table.headers]
+
+
 def _stated_zone(table: Table) -> tuple[str | None, str]:
     """The zone that the file gives, and where it does so."""
-    headers = [table.headers[role] for role in ("time", "hour", "date") if role in table.headers]
-    stated = {zone: header for header in headers if (zone := zone_of(header))}
+    stated = {zone: header for header in _headers(table) if (zone := zone_of(header))}
     if len(stated) > 1 and UTC not in stated:
         stated.pop(LOCAL, None)
     if len(stated) > 1:

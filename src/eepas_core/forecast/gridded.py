@@ -38,14 +38,30 @@ class Forecast:
         return float(self.rates.sum())
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row `lon_min, lat_min, mag_min, rate` for each pixel and bin."""
+        """A row for each pixel and magnitude bin.
+
+        `lon_min` and `lat_min` are the pixel's south-west corner in degrees, and `mag_min` is the
+        bin's lower edge. `rate` is the number of earthquakes expected in the whole window.
+
+        >>> table = model.forecast("2012-01-01", months=12).to_frame()
+        >>> table[["lon_min", "lat_min", "mag_min"]].iloc[0].tolist()
+        [-23.0, -41.0, 4.45]
+        """
         columns = {
             name: values.dictionary_decode() for name, values in _coordinates(self.grid).items()
         }
         return pa.table(columns | {"rate": self.rates.ravel()}).to_pandas()
 
     def to_xarray(self) -> "xr.Dataset":
-        """`rate[time, magnitude, lat, lon]` and its `total` over magnitudes, NaN outside R."""
+        """`rate[time, magnitude, lat, lon]` and its `total` over magnitudes, NaN outside R.
+
+        Rates are the numbers expected in the whole window. `lat` and `lon` are the pixels'
+        centres in degrees, and `magnitude` is the bins' centres.
+
+        >>> dataset = model.forecast("2012-01-01", months=12).to_xarray()
+        >>> dict(dataset["rate"].sizes)
+        {'time': 1, 'magnitude': 30, 'lat': 15, 'lon': 20}
+        """
         from eepas_core.forecast.exports.netcdf import to_dataset
 
         return to_dataset(self)
@@ -84,7 +100,19 @@ def write_forecast(forecast: Forecast, path: str | Path, *, rounded: bool = Fals
 
 
 def read_forecast(path: str | Path) -> Forecast:
-    """Open a file such as `results/italy/forecasts/eepas/2016-07-01.parquet`."""
+    """Open a file such as `results/italy/forecasts/eepas/2016-07-01.parquet`.
+
+    Its rates are the numbers of earthquakes expected in the whole window. Here a forecast is
+    issued from a saved model, and then opened:
+
+    >>> import subprocess
+    >>> model.save("model.parquet")
+    >>> words = "forecast model.parquet --start 2012-01-01 --months 3 --formats parquet".split()
+    >>> _ = subprocess.run(["eepas", *words], check=True, capture_output=True)
+    >>> forecast = eepas.read_forecast("results/small/issued/2012-01-01_2012-04-01/ppe.parquet")
+    >>> forecast.model, forecast.end, forecast.rates.shape
+    ('ppe', '2012-04-01', (300, 30))
+    """
     table, stored = read_arrow(path)
     if "magnitude_edges" not in stored:
         raise InputError(f"{path}: not a forecast. Choose a file from a study's forecasts/ folder.")

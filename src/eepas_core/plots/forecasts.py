@@ -66,6 +66,12 @@ def plot_forecast(
     `events`, with `longitude`, `latitude` and `magnitude`, are drawn as circles. The map is the
     first axes of a new figure, a Cartopy `GeoAxes`. With `ax`, it is drawn on those axes instead,
     and their figure is returned. They may be Matplotlib's, or Cartopy's in any projection.
+    The colours count earthquakes in the whole window, and the events' places are in degrees.
+
+    >>> figure = eepas.plot_forecast(model.forecast("2012-01-01", months=12))
+    >>> type(figure.axes[0]).__name__
+    'GeoAxes'
+    >>> figure.savefig("forecast.png")
     """
     layer = _rate_layer(forecast, rate_limits(forecast.rates.sum(axis=1)))
     if ax is not None:

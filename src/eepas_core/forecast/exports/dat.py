@@ -31,7 +31,16 @@ def write_dat(
     max_depth_km: float | None = 40,
     min_depth_km: float | None = None,
 ) -> None:
-    """Write the CSEP ASCII format. Rates keep every digit, and magnitude varies fastest."""
+    """Write the CSEP ASCII format. Rates keep every digit, and magnitude varies fastest.
+
+    A row has a pixel's longitudes and latitudes in degrees, the depths in km, a bin's magnitudes,
+    the number of earthquakes expected in the whole window, and the flag 1.
+
+    >>> from pathlib import Path
+    >>> eepas.write_dat(model.forecast("2012-01-01", months=12), "forecast.dat")
+    >>> print(Path("forecast.dat").read_text().splitlines()[1])
+    -23 -22.9 -41 -40.9 0 40 4.45 4.55 ... 1
+    """
     grid = forecast.grid
     corners = np.column_stack([grid.lon_min, grid.lat_min]).tobytes()
     depths = DepthRange.of(min_depth_km, max_depth_km)

@@ -10,7 +10,15 @@ from eepas_core.region.grid import Grid
 
 
 def to_pycsep(forecast: Forecast) -> Any:
-    """A pyCSEP `GriddedForecast` that puts an event on an edge in the pixel above it."""
+    """A pyCSEP `GriddedForecast` that puts an event on an edge in the pixel above it.
+
+    Its rates are the numbers of earthquakes expected in the whole window, and not per year.
+
+    >>> forecast = model.forecast("2012-01-01", months=12)
+    >>> theirs = eepas.to_pycsep(forecast)
+    >>> round(float(theirs.event_count) / forecast.total, 9)
+    1.0
+    """
     from csep.core.forecasts import GriddedForecast
 
     start, end = (
