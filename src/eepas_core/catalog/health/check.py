@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from eepas_core.catalog.health.binning import find_binned_magnitudes
 from eepas_core.catalog.health.completeness import (
     Incomplete,
+    Steps,
     describe_incomplete,
     incomplete_periods,
 )
@@ -65,16 +67,33 @@ def check_health(
     is_spread = is_spread and warm_up_end is not None
     findings += find_coarse(events, is_precursor, m0, rounded_to, since, is_spread)
 
-    # Rates are comparable only under one threshold, so each declared step is checked by itself.
+    eras = check_eras(events, timeline, m0, completeness)
+    findings = describe_incomplete(eras.incomplete, eras.declared, timeline) + findings
+    findings += eras.gaps + eras.rate_changes
+    return Health(findings=tuple(sorted(findings, key=lambda one: one.severity != "warning")))
+
+
+class EraFaults(NamedTuple):
+    declared: Steps
+    gaps: list[Finding]
+    incomplete: list[Incomplete]
+    rate_changes: list[Finding]
+
+
+def check_eras(
+    events: pd.DataFrame, timeline: Timeline, m0: float, completeness: Sequence[Step]
+) -> EraFaults:
+    """Rates are comparable only under one threshold, so each declared step is checked by itself."""
+    start, end = timeline.start, timeline.end
     declared = {start: m0} | {max(date.fromisoformat(day), start): mc for day, mc in completeness}
-    incomplete: list[Incomplete] = []
+    faults = EraFaults(declared, [], [], [])
     for (first, threshold), last in zip(declared.items(), [*declared, end][1:], strict=True):
         era = Sample.of(events, Timeline(first, max(min(last, end), first), timeline.no_data))
-        gaps, lacking, rate_changes = _check_era(era, threshold)
-        findings += gaps + rate_changes
-        incomplete += lacking
-    findings = describe_incomplete(incomplete, declared, timeline) + findings
-    return Health(findings=tuple(sorted(findings, key=lambda one: one.severity != "warning")))
+        gaps, incomplete, rate_changes = _check_era(era, threshold)
+        faults.gaps.extend(gaps)
+        faults.incomplete.extend(incomplete)
+        faults.rate_changes.extend(rate_changes)
+    return faults
 
 
 def _off_the_grid(everything: Sample, precursors: Sample) -> Sample:
