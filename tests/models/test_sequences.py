@@ -39,7 +39,7 @@ ONLY_LARGE = replace(PLAIN, K=1e-12, mu=1e-9)
 
 
 def etas_of(events, p):
-    return Etas(p, as_study(events).forecaster("smoothing"))
+    return Etas(p, as_study(events).forecaster("smoothing"), gaps=None)
 
 
 def sequence(z, seed=0, day=SHOCK_DAY, place=lambda random, n: random.normal(0, 3, (2, n))):
@@ -128,16 +128,6 @@ def test_a_sequence_with_no_aftershock_is_expected_to_have_few():
     assert expected(quiet, 1, 7) < 0.05 * expected(usual, 1, 7)
 
 
-def test_the_silence_after_a_catalog_that_stops_in_a_sequence_is_no_evidence():
-    events = recorded(sequence(1))
-    whole, cut = (etas_of(each, PLAIN) for each in (events, events[:, events[0] < SHOCK_DAY + 0.1]))
-    assert expected(cut, 0.1, 1) == pytest.approx(expected(whole, 0.1, 1), rel=1e-4)
-    assert not cut.warnings(SHOCK_DAY + 0.1) and not whole.warnings(SHOCK_DAY + 1)
-    later_part = expected(whole, 0.1, 7.9) - expected(whole, 0.1, 0.9)
-    assert expected(cut, 1, 7) == pytest.approx(later_part, rel=0.02)
-    assert "2008-05-01 02:2" in cut.warnings(SHOCK_DAY + 1)[0]
-
-
 def test_missed_events_are_made_up_for_as_parents():
     """Simulated from the Gutenberg–Richter law, so the whole catalog's sum is the right one."""
     whole = sequence(30)
@@ -214,3 +204,9 @@ def test_short_term_completeness_follows_the_published_rules(
         [after_an_hour, m0], 1e-3
     )
     assert incomplete_days(magnitude, m0) == pytest.approx(complete_after_days)
+
+
+@pytest.mark.parametrize("magnitude", [5.5, 7.0, 8.5])
+def test_short_term_completeness_is_continuous_in_m0(magnitude):
+    days = [incomplete_days(magnitude, m0) for m0 in np.arange(2, 5.5, 0.05)]
+    assert np.abs(np.diff(np.log(days))).max() < 0.2

@@ -10,7 +10,7 @@ import numpy as np
 
 from eepas_core.arrays import Floats, Integers
 
-_DISTANT_NETWORK_M0 = 4.0  # a catalog that starts here or higher is taken for a teleseismic one
+_LOCAL_TO_DISTANT_M0 = (2.95, 4.45)  # where local networks' catalogs start, and teleseismic ones
 _SHORTEST_DAYS = 0.001
 _NEARBY_KM = 50.0  # beyond two rupture lengths
 
@@ -45,13 +45,21 @@ def rupture_length_km(magnitude: Floats | float) -> Floats:
     return np.power(10, 0.59 * magnitude - 2.44)
 
 
+def reach_km(magnitude: Floats | float) -> Floats:
+    """How far from an earthquake its sequence lies, and the network misses events."""
+    return _NEARBY_KM + 2 * rupture_length_km(magnitude)
+
+
 def _recovery(magnitude: Floats | float, m0: float) -> tuple[Floats | float, float]:
     """Mc one day after an earthquake, and how much it falls for each factor of 10 in time.
 
-    For a local network the rule is that of Helmstetter, Kagan & Jackson (2006), and for a distant
-    one that of Page et al. (2016).
+    It lies between the rule of Helmstetter, Kagan & Jackson (2006) for a local network and that of
+    Page et al. (2016) for a distant one. That much is missed even by a reviewed catalog. What a
+    sequence lacks beyond it is estimated from its own events, in `etas/gaps.py`.
     """
-    return (magnitude - 4.5, 0.75) if m0 < _DISTANT_NETWORK_M0 else (magnitude / 2 - 0.25, 1.0)
+    distant = float(np.interp(m0, _LOCAL_TO_DISTANT_M0, (0, 1)))
+    after_a_day = (1 - distant) * (magnitude - 4.5) + distant * (magnitude / 2 - 0.25)
+    return after_a_day, (1 - distant) * 0.75 + distant
 
 
 def mc_after(magnitude: Floats | float, days: Floats | float, m0: float) -> Floats:
@@ -81,7 +89,7 @@ def short_term_mc(
         rows = np.arange(shock + 1, end)
         distance = np.hypot(x[rows] - x[shock], y[rows] - y[shock])
         raised = mc_after(m[shock], t[rows] - t[shock], m0)
-        is_near = distance < _NEARBY_KM + 2 * rupture_length_km(m[shock])
+        is_near = distance < reach_km(m[shock])
         is_higher = is_near & (t[rows] > t[shock]) & (raised > mc[rows])
         mc[rows[is_higher]], hidden_by[rows[is_higher]] = raised[is_higher], shock
     return mc, hidden_by

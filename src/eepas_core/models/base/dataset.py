@@ -18,6 +18,7 @@ from eepas_core.periods import Window, days_between
 from eepas_core.region.regions import Regions
 from eepas_core.study.scope import FitPeriods, Step
 
+PROVISIONAL_DAYS = 0.25  # at the end of a catalog, in which events may still be added
 _RECENT_EVENTS = 200
 _LEAST_SHARE_TRIGGERED = 0.001
 
@@ -34,6 +35,8 @@ class Dataset:
     spreading: Spreading | None = None  # None takes every time and epicentre as exact
     outside: pd.DataFrame | None = None  # as outside.parquet
     depths: Depths = field(default_factory=Depths)  # of the earthquakes that are forecast
+    listed_until: str | None = None  # the download, or the file's last event of any size or place
+    is_final: bool = False  # whether the study vouches for `complete_until`, in `catalog.end`
     events: Events = field(init=False)
 
     def __post_init__(self) -> None:
@@ -61,6 +64,14 @@ class Dataset:
     def seen_until(self, start: float) -> float:
         """The time up to which the catalog knows what happened, for a window from `start`."""
         return start if start <= self._quiet_until else self.days(self.complete_until)
+
+    @cached_property
+    def settled_until(self) -> float:
+        """The time up to which a silence is evidence. A catalog's last hours prove little."""
+        if self.is_final:
+            return self.days(self.complete_until)
+        listed = self.days(self.listed_until) if self.listed_until else float(self.events.t[-1])
+        return listed - PROVISIONAL_DAYS
 
     @cached_property
     def _quiet_until(self) -> float:

@@ -1,6 +1,6 @@
 """Forecast part of the learning period from before it, to see what each part is worth."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,8 @@ def forecast_out_of_sample(
     Totalling ETAS over thousands of short windows is slow, so by default its total there is NaN.
     """
     start, targets = parts.etas.smoothing.map.parameters.known_until, learning.targets()
+    # As in the fit of ETAS, the learning period's catalog is taken as reviewed.
+    parts = replace(parts, etas=replace(parts.etas, gaps=None))
     if len(targets) > _ENOUGH_TARGETS:
         start = max(start, min(targets.t[-_ENOUGH_TARGETS], learning.end - _SHORTEST_DAYS))
     forecasts = [

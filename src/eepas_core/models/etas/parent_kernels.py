@@ -6,22 +6,23 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from eepas_core.arrays import Booleans, Floats, Integers
+from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.etas import look_up_ages
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import Thresholds
 from eepas_core.models.base.query import Query
 from eepas_core.models.etas.cascade import Cascade, Yield
+from eepas_core.models.etas.gaps import GapPrior
 from eepas_core.models.etas.parameters import EtasParameters, Triggering
 from eepas_core.models.etas.parents import PastEvents
 from eepas_core.models.etas.sequences import Sequences
+from eepas_core.models.etas.unlisted import Unlisted
 from eepas_core.models.smoothing.anisotropy import tempered
 from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.models.spatial.kernel_sum import Sources
 
 DIRECT, LATER = 0, 1
-_LEAST_CHANCE_OF_SILENCE = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class ParentKernels:
     parameters: EtasParameters
     smoothed: SmoothedMap
     limits: Thresholds
+    gaps: GapPrior | None
 
     @property
     def data(self) -> Dataset:
@@ -46,26 +48,19 @@ class ParentKernels:
 
     def cut_offs(self, windows: Floats) -> Floats:
         """The time up to which each window knows the catalog."""
-        seen = np.array([self.data.seen_until(start) for start in windows[0]])
-        return np.where(self.is_cut_off(seen), self._after_last_event, seen)
+        return np.array([self._cut_off(start) for start in windows[0]])
 
-    def is_cut_off(self, times: Floats) -> Booleans:
-        """Whether the catalog must have stopped before each time, in the middle of a sequence.
+    def _cut_off(self, start: float) -> float:
+        """A silence after the catalog's last event is no evidence that a sequence is weak."""
+        data = self.data
+        seen, reported = data.seen_until(start), max(data.events.t[-1] + 1e-8, data.settled_until)
+        if self.gaps and seen > reported and self.sequences.rests_on_silence(reported, seen):
+            return reported
+        return seen
 
-        Its last silence would otherwise count as evidence that the sequence is weak.
-        """
-        errors, is_cut_off = self.parameters.rate_errors, times > self._after_last_event
-        if not is_cut_off.any():
-            return np.zeros(len(times), bool)
-        chances = self.sequences.chance_of_silence(
-            self._after_last_event, times[is_cut_off], errors.aftershocks
-        )
-        is_cut_off[is_cut_off] = chances < _LEAST_CHANCE_OF_SILENCE
-        return is_cut_off
-
-    @property
-    def _after_last_event(self) -> float:
-        return float(self.data.events.t[-1]) + 1e-8
+    @cached_property
+    def unlisted(self) -> Unlisted:
+        return Unlisted(self.sequences, self.parameters, self._cascade, self.gaps)
 
     @cached_property
     def past(self) -> PastEvents:
@@ -115,7 +110,10 @@ class ParentKernels:
         cut_offs, of_shocks = self.cut_offs(windows), np.empty((2 * len(sequences.rows), count))
         shocks, k = sequences.shocks, sequences.productivity
         self._fill(of_shocks, sequences.law, shocks.t, k, windows)
-        z, shock = sequences.posterior(cut_offs)[0], sequences.rupture.shock
+        for window, span in enumerate(self._spans(windows)):
+            yields = self._yields(self.parameters, *span)
+            of_shocks[:, window] += self.unlisted.descendants(cut_offs[window], yields).ravel()
+        z, shock = self.unlisted.posterior(cut_offs)[0], sequences.rupture.shock
         shares = sequences.rupture_shares(cut_offs)
         for generation in (DIRECT, LATER):
             on_ruptures[generation::2] = shares * (z * of_shocks[generation::2])[shock]

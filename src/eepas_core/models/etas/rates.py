@@ -11,6 +11,7 @@ from eepas_core.models.base.forecaster import Forecaster, Influence
 from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.etas.counts import CountTerms, MagnitudeClasses
+from eepas_core.models.etas.gaps import GAP_PRIOR, GapPrior
 from eepas_core.models.etas.parameters import EtasParameters
 from eepas_core.models.etas.parent_kernels import ParentKernels
 from eepas_core.models.etas.simulation import Continuations
@@ -18,12 +19,14 @@ from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.smoothing.rates import Smoothing
 
 _CLASS_WIDTH = 0.3  # of magnitude
+_NOTABLE_SILENCE_DAYS = 1 / 24
 
 
 @dataclass(frozen=True, eq=False)
 class Etas(Forecaster):
     parameters: EtasParameters
     smoothing: Smoothing
+    gaps: GapPrior | None = GAP_PRIOR  # None takes every sequence as fully listed
 
     def rates(self, query: Query) -> Floats:
         from_m0 = query.ask(self._background) + query.ask(self.triggered.expected)
@@ -53,13 +56,13 @@ class Etas(Forecaster):
         return {"aftershocks": self.triggered.influence(window, per_event)}
 
     def warnings(self, start: float) -> list[str]:
-        data = self.parents.data
-        if not self.parents.is_cut_off(np.array([data.seen_until(start)])).item():
+        data, (cut_off,) = self.parents.data, self.parents.cut_offs(np.array([[start]]))
+        if data.seen_until(start) - cut_off < _NOTABLE_SILENCE_DAYS:
             return []
         return [
-            f"The catalog's last event, at {data.catalog['time'].max():%Y-%m-%d %H:%M} UTC, falls "
-            "in a sequence that would almost surely have gone on. The time since is taken as "
-            "unobserved. Bring the catalog up to date for a better forecast."
+            f"The catalog lists nothing after {data.catalog['time'].max():%Y-%m-%d %H:%M} UTC, "
+            "during a sequence, so the last hours or days are taken as unobserved. A later "
+            "catalog will sharpen the forecast."
         ]
 
     def continuations(self, window: Floats) -> Continuations:
@@ -93,7 +96,7 @@ class Etas(Forecaster):
     @cached_property
     def parents(self) -> ParentKernels:
         limits = self.smoothing.target_rates.thresholds
-        return ParentKernels(self.parameters, self.smoothing.map, limits)
+        return ParentKernels(self.parameters, self.smoothing.map, limits, self.gaps)
 
     @cached_property
     def triggered(self) -> Triggered:

@@ -10,7 +10,7 @@ comes moves some of that weight to its own place, after Helmstetter, Kagan & Jac
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -32,6 +32,7 @@ _LEAST_MAP_BANDWIDTH_KM = 15.0
 _DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 250.0), 30.0
 _MOST_FORESHOCKS = 5
 _DRIFT_DAYS = 1826.0
+_NOTABLE_FALL = 0.05  # relative, of z
 _UNIFORM_SHARE = 0.05  # of the background, so that no event is certain to be an aftershock
 
 
@@ -73,6 +74,8 @@ class Sequences:
         )
         self._reach = np.hypot(_REACH_WIDTHS * self._epicentres.d, _LEAST_REACH_KM)
 
+        self._expected = cache(self._tabulate_expected)
+
         size = (len(self.rows), kernels.MOST_RUPTURE_POINTS)
         self._points = kernels.Ruptures(np.zeros(size, np.int64), np.zeros(size), np.zeros(size))
         self.rate_at_events = np.empty(len(events))  # of all the shocks, per day and km²
@@ -91,20 +94,33 @@ class Sequences:
         """The mean and the gamma shape of z, from the events before each cut-off: [shock, time]."""
         seen, expected = self._so_far(cut_offs, self.law.forgetting)
         shape = self.law.gamma_shape + seen
-        mean = shape / (self.law.gamma_shape / self._prior_mean(cut_offs) + expected)
+        mean = shape / (self.law.gamma_shape / self.prior_mean(cut_offs) + expected)
         return np.maximum(mean, self.law.least_factor), shape
 
-    def chance_of_silence(self, since: float, until: Floats, error: float) -> Floats:
-        """That no aftershock is recorded from `since` until each time: Π (1 + v z E)^(−1/v).
-
-        v is the relative variance of a shock's z at `since`, with that further error.
-        """
+    def rests_on_silence(self, since: float, until: float) -> bool:
+        """Whether some shock's z would fall much, if that time were taken to have no aftershock."""
         z, shape = self.posterior(np.array([since]))
-        _, expected = self._so_far(np.append(since, until), forgetting=0)
-        variance, to_come = 1 / shape + error, z * (expected[:, 1:] - expected[:, :1])
-        return np.exp(-np.sum(np.log1p(variance * to_come) / variance, axis=0))
+        expected = self._expected_by(np.arange(len(self.rows)), np.array([since, until]), 0)
+        return bool(np.any(z * np.diff(expected) / shape > _NOTABLE_FALL))
 
-    def _prior_mean(self, cut_offs: Floats) -> Floats:
+    def aftershocks(self, shock: int, before: float) -> Evidence:
+        found, known = self.evidence, np.searchsorted(self.past.events.t, before)
+        first, last = np.searchsorted(found.shock, [shock, shock + 1])
+        own = slice(first, first + np.searchsorted(found.event[first:last], known))
+        return Evidence(found.shock[own], found.event[own], found.lag[own], found.chance[own])
+
+    def up_to(self, shocks: Integers, times: Floats, forgetting: float) -> tuple[Floats, Floats]:
+        """C of those shocks at the last of the times, and E at each, faded as at the last."""
+        fading = np.clip(times[-1] - self.shocks.t[shocks], FIRST_LAG, LAST_LAG) ** -forgetting
+        found = [self.aftershocks(shock, times[-1]) for shock in shocks]
+        seen = np.array([each.chance @ each.lag**forgetting for each in found])
+        return fading * seen, fading[:, None] * self._expected_by(shocks, times, forgetting)
+
+    def mc_at(self, shock: int, times: Floats) -> Floats:
+        """The smallest of its aftershocks that counts as evidence."""
+        return self._mc[shock, np.searchsorted(LAG_EDGES[1:-1], times - self.shocks.t[shock])]
+
+    def prior_mean(self, cut_offs: Floats) -> Floats:
         """What came over what was expected, of the other shocks in R in the last years.
 
         It follows the drift of a catalog's magnitudes and detection after the learning period.
@@ -118,15 +134,21 @@ class Sequences:
 
     def _so_far(self, cut_offs: Floats, forgetting: float) -> tuple[Floats, Floats]:
         """The aftershocks that came before each cut-off, and those expected if z = 1."""
-        evidence, by_edge = self.evidence, self._expected(forgetting)
+        evidence = self.evidence
         lag = np.clip(cut_offs - self.shocks.t[:, None], FIRST_LAG, LAST_LAG)
         weights = evidence.chance * evidence.lag**forgetting
         seen = self._sums_before(evidence.shock, evidence.event, weights, cut_offs)
+        expected = self._expected_by(np.arange(len(self.rows)), cut_offs, forgetting)
+        return seen / lag**forgetting, expected / lag**forgetting
+
+    def _expected_by(self, shocks: Integers, times: Floats, forgetting: float) -> Floats:
+        """`_expected` between its edges, as [shock, time]."""
+        by_edge = self._expected(forgetting)[shocks]
+        lag = np.clip(times - self.shocks.t[shocks, None], FIRST_LAG, LAST_LAG)
         position = np.interp(np.log(lag), np.log(LAG_EDGES), np.arange(len(LAG_EDGES)))
         edge = np.minimum(position.astype(int), len(LAG_EDGES) - 2)
         below, above = (np.take_along_axis(by_edge, edge + n, axis=1) for n in (0, 1))
-        expected = below + (position - edge) * (above - below)
-        return seen / lag**forgetting, expected / lag**forgetting
+        return below + (position - edge) * (above - below)
 
     @cached_property
     def rupture(self) -> Rupture:
@@ -179,7 +201,7 @@ class Sequences:
         mc = m0 + np.ceil((mc - m0) * 10 - 1e-6) / 10  # on an edge of the usual magnitude bins
         return np.where(within(times, spans_between(0, np.inf, data.holes)), mc, np.inf)
 
-    def _expected(self, forgetting: float) -> Floats:
+    def _tabulate_expected(self, forgetting: float) -> Floats:
         """As `expected` of `kernels.Shocks`."""
         by_bin = self.detected * np.diff(self.law.omori(LAG_EDGES))
         by_bin *= self.productivity[:, None] * LAG_MIDDLES**forgetting

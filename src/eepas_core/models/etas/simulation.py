@@ -114,7 +114,7 @@ class Continuations:
         direct = triggered.direct_by_kernel(np.array([[self._cut_off], self.window[1]]))[:, 0]
         variance = np.zeros(len(direct))
         shock, on_ruptures = sequences.rupture.shock, slice(len(sequences.past.events), None)
-        shape = sequences.posterior(np.array([self._cut_off]))[1][:, 0]
+        shape = triggered.parents.unlisted.posterior(np.array([self._cut_off]))[1][:, 0]
         is_active = np.bincount(shock, direct[on_ruptures], len(shape)) > _ACTIVE_SHOCK
         variance[on_ruptures] = (is_active / shape)[shock]
         return direct, variance

@@ -38,7 +38,7 @@ class Triggered:
         shocks, firsts = np.unique(
             sequences.rupture.shock[(on_ruptures - first) // 2], return_index=True
         )
-        shape = sequences.posterior(parents.cut_offs(query.windows))[1][shocks]
+        shape = parents.unlisted.posterior(parents.cut_offs(query.windows))[1][shocks]
         for cell in range(query.shape[1]):
             masses = parents.sources.masses(query.cells, np.array([cell]), on_ruptures)
             by_shock = np.add.reduceat(masses.T * strength[on_ruptures], firsts)
