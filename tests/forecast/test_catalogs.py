@@ -15,6 +15,7 @@ from scipy import stats
 
 from eepas_catalog.errors import InputError
 from eepas_core.forecast.catalogs import simulated_catalogs, write_catalogs
+from eepas_core.forecast.listed_magnitudes import MagnitudeScale
 from eepas_core.kernels.simulation import (
     CATALOG,
     ORDINARY,
@@ -34,6 +35,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 
 SHOCK_DAY = 14_600.0  # 2009-12-22
 WEEK = ("2009-12-22T01:00:00", "2009-12-29T01:00:00")
+SCALE = MagnitudeScale(step=0.1, m0=M0, m_target=4.45)
 
 
 @pytest.fixture(scope="module")
@@ -86,10 +88,10 @@ def test_times_follow_the_forecast_within_the_window(forecasters):
 
 def test_a_catalog_depends_on_the_seed_and_its_number_alone(forecasters):
     with limit_threads(1):
-        few = simulated_catalogs(forecasters, WEEK, 100, seed=5)
-    many = simulated_catalogs(forecasters, WEEK, 300, seed=5)
+        few = simulated_catalogs(forecasters, SCALE, WEEK, 100, seed=5)
+    many = simulated_catalogs(forecasters, SCALE, WEEK, 300, seed=5)
     pd.testing.assert_frame_equal(few, many[many["catalog_id"] < 100])
-    assert not few.equals(simulated_catalogs(forecasters, WEEK, 100, seed=6))
+    assert not few.equals(simulated_catalogs(forecasters, SCALE, WEEK, 100, seed=6))
     assert few["time"].between(*WEEK, inclusive="left").all() and few["magnitude"].min() >= M0
     assert few.attrs["model"] == "ensemble" and few.attrs["simulated"]
 
@@ -100,7 +102,9 @@ def test_a_runaway_cascade_is_stopped_and_reported(forecasters, monkeypatch):
     explosive = replace(etas, parameters=replace(etas.parameters, branching_ratio=5.0))
     monkeypatch.setattr("eepas_core.models.etas.simulation.Continuations.rough_count", 1)
     with pytest.warns(UserWarning, match=r"4\D+4\D+ran away"):
-        table = simulated_catalogs(replace(forecasters, by_name={"etas": explosive}), WEEK, 4, 1)
+        table = simulated_catalogs(
+            replace(forecasters, by_name={"etas": explosive}), SCALE, WEEK, 4, 1
+        )
     assert table.attrs["cut_short"] == [0, 1, 2, 3] and len(table) <= 400_000
 
 
@@ -110,18 +114,18 @@ def test_a_runaway_cascade_is_stopped_and_reported(forecasters, monkeypatch):
         ({"catalogs": 0}, "`catalogs` is 0"),
         ({"catalogs": 2.5}, "`catalogs` is 2.5"),
         ({"seed": -1}, "`seed` is -1"),
-        ({"catalogs": 10**8}, "would not fit in memory"),
+        ({"catalogs": 11_000_000}, "would not fit in memory"),
         ({"model": "eepas"}, "Choose 'etas' or 'ensemble'"),
     ],
 )
 def test_what_cannot_be_simulated_is_refused(forecasters, changes, message):
     with pytest.raises(InputError, match=message):
-        simulated_catalogs(forecasters, WEEK, **({"catalogs": 5, "seed": 1} | changes))
+        simulated_catalogs(forecasters, SCALE, WEEK, **({"catalogs": 5, "seed": 1} | changes))
 
 
 def test_pycsep_tests_the_file_and_keeps_its_empty_last_catalogs(forecasters, tmp_path):
     grid, path = forecasters.grid, tmp_path / "catalogs.csv"
-    table = simulated_catalogs(forecasters, ("2009-06-01", "2009-06-04"), 60, seed=1)
+    table = simulated_catalogs(forecasters, SCALE, ("2009-06-01", "2009-06-04"), 60, seed=1)
     table = table[table["catalog_id"] < 57]
     write_catalogs(table, path)
     region = CartesianGrid2D.from_origins(

@@ -172,3 +172,23 @@ def test_pycsep_puts_each_corner_in_the_pixel_that_we_do(step, near, columns, ro
     inside = ours >= 0
     theirs = region.get_index_of(around.lon_min[inside], around.lat_min[inside])
     assert np.array_equal(theirs, ours[inside])
+
+
+@pytest.mark.parametrize("write", [write_netcdf, write_geotiff])
+@pytest.mark.parametrize("share_that_fits", [0.02, 0.5, 0.97])
+def test_a_disk_that_fills_gives_an_os_error_and_no_file(tmp_path, write, share_that_fits):
+    resource = pytest.importorskip("resource")
+    forecast, path = invented(columns=40, rows=40), tmp_path / "forecast"
+    write(forecast, path)
+    room, usual = (
+        int(share_that_fits * path.stat().st_size),
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+    )
+    path.unlink()
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, usual[1]))
+    try:
+        with pytest.raises(OSError):
+            write(forecast, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert not list(tmp_path.iterdir())

@@ -65,6 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except OSError as error:
         return _fail(_explained(error), arguments)
+    except MemoryError:
+        return _fail("The memory ran out. Ask for less at a time, or free some.", arguments)
     except KeyboardInterrupt:
         return 130
     finally:

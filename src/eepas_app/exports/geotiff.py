@@ -1,5 +1,6 @@
 """A forecast as a GeoTIFF, for a GIS."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,10 +20,10 @@ def write_geotiff(forecast: Forecast, path: str | Path, depths: DepthRange | Non
 
     layout, step = Layout.of(forecast.grid), forecast.grid.cell_degrees
     bands = list(_bands(forecast))
+    in_memory = io.BytesIO()  # on a full disk, GDAL would leave a damaged file and raise no error
     with (
-        replacing(path) as partial,
         rasterio.open(
-            partial,
+            in_memory,
             mode="w",
             driver="GTiff",
             height=layout.shape[0],
@@ -43,6 +44,8 @@ def write_geotiff(forecast: Forecast, path: str | Path, depths: DepthRange | Non
         for number, (meaning, values) in enumerate(bands, start=1):
             file.write(np.flipud(layout.image(values)), number)
             file.set_band_description(number, meaning + " (SIMULATED)" * forecast.simulated)
+    with replacing(path) as partial:
+        partial.write_bytes(in_memory.getbuffer())
 
 
 def _bands(forecast: Forecast) -> Iterator[tuple[str, Floats]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from eepas_app.exports.geotiff import write_geotiff
+from eepas_core.answers.magnitudes import scale_of
 from eepas_core.artefacts import Record
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.catalogs import simulated_catalogs, write_catalogs
@@ -44,6 +45,6 @@ def write_simulated_catalogs(
 ) -> Path:
     """`simulation` holds the `model`, the number of `catalogs` and the `seed`."""
     with threadpool_limits(1, user_api="blas"):
-        table = simulated_catalogs(fitted.forecasters, window, **simulation)
+        table = simulated_catalogs(fitted.forecasters, scale_of(fitted), window, **simulation)
     write_catalogs(table, folder / CATALOGS_FILE)
     return folder / CATALOGS_FILE

@@ -45,12 +45,16 @@ class Request:
         return [name for name in fitted.models if name in wanted]
 
     def simulation(self, fitted: FittedStudy) -> Record | None:
-        """How to simulate catalogs. A model that is being issued is preferred to the others."""
+        """How to simulate catalogs: with the best of the models that are being issued."""
         if self.catalogs is None:
             return None
-        candidates = self.chosen_models(fitted) + fitted.models
-        able = (name for name in candidates if MODELS[name].has_aftershocks)
-        return {"model": next(able, None), "catalogs": self.catalogs, "seed": self.seed}
+        issued = self.chosen_models(fitted)
+        if not (able := [name for name in issued if MODELS[name].has_aftershocks]):
+            raise InputError(
+                f"Only the ensemble and ETAS simulate catalogs, and the models to issue are "
+                f"{', '.join(issued)}. Issue one of those two as well, or drop --catalogs."
+            )
+        return {"model": able[0], "catalogs": self.catalogs, "seed": self.seed}
 
     def formats_by_model(self, fitted: FittedStudy) -> dict[str, list[str]]:
         """Parquet is always written, and for PPE too, since `eepas score` reads those files."""

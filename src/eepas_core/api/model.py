@@ -10,7 +10,7 @@ import pandas as pd
 
 from eepas_catalog.errors import InputError
 from eepas_core.answers.explanation import explanation
-from eepas_core.answers.magnitudes import Magnitudes
+from eepas_core.answers.magnitudes import Magnitudes, scale_of
 from eepas_core.answers.places import circle
 from eepas_core.answers.probability import answer, query_for
 from eepas_core.answers.table import answer_table, table_notices
@@ -62,9 +62,16 @@ class Model:
         model: str | None = None,
         days: float | None = None,
     ) -> Forecast:
-        """One model's forecast on the study's grid.
+        """One model's expected numbers of earthquakes in a window, by cell and magnitude bin.
 
-        By default, for one of the study's windows, from the first month after the catalog.
+        The window runs from `start` (UTC) for `months` or `days`. By default it is as long as the
+        study's windows, and starts just after the catalog. The model is by default the best.
+
+        >>> forecast = model.forecast("2012-01-01", months=12)
+        >>> forecast.model, forecast.end
+        ('ensemble', '2013-01-01')
+        >>> 0.5 < forecast.total < 3  # earthquakes of target size in the region
+        True
         """
         name = self._checked(model)
         window = self._fitted.window(start, months, days, [name])
@@ -82,10 +89,19 @@ class Model:
         days: float | None = None,
         m_max: float | None = None,
     ) -> dict[str, Any]:
-        """The chance of one or more earthquakes from `magnitude` to `m_max` within a circle.
+        """Each model's chance of at least one earthquake within a circle, and how many it expects.
 
-        `m_max` is the study's by default. Below the study's m_target, and above its m_max, the
-        answer holds only the models that reach there.
+        The centre is in degrees east and north, and the window is as in `forecast`. It counts what
+        the catalog would list as `magnitude` or more, and as under `m_max`. Without `m_max`, each
+        model goes as high as it can. Below the study's m_target and above its m_max, only the
+        ensemble, ETAS and smoothing answer.
+
+        >>> week = {"start": "2012-01-01", "days": 7}
+        >>> answer = model.probability(-22, -40, radius_km=50, magnitude=5, **week)
+        >>> 0 < answer["probability"]["ensemble"] < 0.01  # a chance, from 0 to 1
+        True
+        >>> answer["count_range"]["ensemble"]  # holds the count in 95% of cases
+        [0, 0]
         """
         magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
         place = circle(self._fitted.data.regions, longitude, latitude, radius_km)
@@ -110,8 +126,17 @@ class Model:
     ) -> pd.DataFrame:
         """`probability` for each of several places, horizons and magnitudes, a row each.
 
-        `places` are towns or polygons. Towns get circles of `radius_km`, by default 50, unless
-        they have their own. The model is by default the best that answers for every magnitude.
+        `places` are towns or polygons, in degrees. Towns get circles of `radius_km`, by default 50,
+        unless they have their own. The model is by default the best that answers for every
+        magnitude.
+
+        >>> import pandas as pd
+        >>> towns = pd.DataFrame({"name": ["Westport"], "lon": [-22.2], "lat": [-40.2]})
+        >>> table = model.probability_table(towns, magnitude=4, start="2012-01-01", days=[1, 7])
+        >>> table[["place", "radius_km", "days", "model"]]
+              place  radius_km  days     model
+        0  Westport       50.0   1.0  ensemble
+        1  Westport       50.0   7.0  ensemble
         """
         fitted, limits = self._fitted, self._fitted.study.magnitudes
         lowest = _as_list(limits.m_target if magnitude is None else magnitude)
@@ -139,10 +164,17 @@ class Model:
         m_max: float | None = None,
         model: str | None = None,
     ) -> pd.DataFrame:
-        """The past earthquakes behind one model's answer to that question, the weightiest first.
+        """The past earthquakes behind one model's answer to `probability`, the weightiest first.
 
-        Each adds `expected`, which is its `share` of the whole, and whose `kind` is "precursors"
-        or "aftershocks". `attrs["components"]` gives each kind's sum, and the "long_term" rest.
+        Each adds `expected` earthquakes, which is its `share` of the whole, and whose `kind` is
+        "precursors" or "aftershocks". `attrs["components"]` gives each kind's sum, and the
+        "long_term" rest. The model is by default the best.
+
+        >>> why = model.explain(-22, -40, radius_km=50, magnitude=5, start="2012-01-01")
+        >>> list(why.columns)
+        ['time', 'longitude', 'latitude', 'magnitude', 'expected', 'share', 'kind']
+        >>> list(why.attrs["components"])
+        ['long_term', 'precursors', 'aftershocks']
         """
         magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
         name = self._answering(model, [magnitudes])
@@ -156,8 +188,13 @@ class Model:
     ) -> Floats | float:
         """λ(t, m, x, y): the earthquakes expected per day, km² and magnitude unit, at points.
 
-        Each argument is one value or an array, and they broadcast as in NumPy. The rate at a time
-        (UTC) uses the events before it. Times in the learning period are allowed.
+        Each argument is one value or an array, and they broadcast as in NumPy. Places are in
+        degrees. The rate at a time (UTC) uses the events before it, and times in the learning
+        period are allowed. The model is by default the best.
+
+        >>> at_5, at_6 = model.rate_density(-22, -40, magnitude=[5, 6], time="2012-01-01")
+        >>> bool(5 < at_5 / at_6 < 20)  # about 10^b
+        True
         """
         name = self._checked(model)
         return rate_density(self._fitted, name, longitude, latitude, magnitude, time)
@@ -165,7 +202,12 @@ class Model:
     def log_likelihood_at(self, *, model: str = "eepas", **parameters: float) -> float:
         """ln L of "eepas" or "ppe" in the learning period, with some parameters replaced.
 
-        The names are those of `Model.parameters`, and `b_value`. No prior is included.
+        The names are those of `Model.parameters`, and `b_value`. The rates in L are per day, km²
+        and magnitude unit. No prior is included.
+
+        >>> later = model.parameters["a_T"] + 0.3
+        >>> model.log_likelihood_at(a_T=later) < model.log_likelihood_at()
+        True
         """
         return self._likelihood(parameters, model)
 
@@ -181,10 +223,19 @@ class Model:
     ) -> pd.DataFrame:
         """Simulated continuations of the catalog: the events on the grid from m0 up, a row each.
 
-        A catalog with no event has no row. The model is by default the ensemble, or else ETAS.
+        Times are in UTC, places in degrees, and magnitudes rounded as the catalog's are. A catalog
+        with no event has no row. The window is as in `forecast`. The model is by default the
+        ensemble, or else ETAS.
+
+        >>> events = model.simulate(100, "2012-01-01", days=30, seed=1)
+        >>> list(events.columns)
+        ['catalog_id', 'time', 'longitude', 'latitude', 'magnitude']
+        >>> float(events["magnitude"].min())
+        2.5
         """
         window = self._fitted.window(start, months, days, ["etas"])
-        return simulated_catalogs(self._fitted.forecasters, window, catalogs, seed, model)
+        scale = scale_of(self._fitted)
+        return simulated_catalogs(self._fitted.forecasters, scale, window, catalogs, seed, model)
 
     def evaluate(
         self,
@@ -197,11 +248,22 @@ class Model:
         """Score pseudo-prospective forecasts of `months` or `days` each, as evaluation.json does.
 
         By default, from the learning period's end to that of the testing period or the catalog.
+        Information gains are in nats per target earthquake.
+
+        >>> scores = model.evaluate("2010-01-01", "2014-01-01", months=48)
+        >>> gain = scores["information_gain"]["ensemble_vs_ppe"]["value"]
+        >>> scores["observed"] > 0 and isinstance(gain, float)
+        True
         """
         return evaluate_period(self._fitted, start, end, months, days)
 
     def save(self, path: str | Path) -> None:
-        """Write one file, with the precursors in it, from which `load_model` needs no other."""
+        """Write one file, with the precursors in it, from which `load_model` needs no other.
+
+        >>> model.save("model.parquet")
+        >>> eepas.load_model("model.parquet").parameters == model.parameters
+        True
+        """
         save_model(self._fitted, path)
 
     def _repr_html_(self) -> str:

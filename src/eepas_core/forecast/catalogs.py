@@ -9,31 +9,49 @@ import pandas as pd
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.forecast.forecasters import Forecasters
+from eepas_core.forecast.listed_magnitudes import MagnitudeScale
 from eepas_core.kernels.simulation import CATALOG, M, T, X, Y
 from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.models.etas.rates import Etas
 from eepas_core.periods import Window
 
-_MOST_EVENTS = 30_000_000  # in all the catalogs; they take about 4 GB
+_MOST_CATALOGS, _MOST_EVENTS = 10_000_000, 30_000_000  # so many events take about 5 GB
+_ROWS_PER_WRITE = 100_000  # as text, a row takes ten times the memory
 _MICROSECONDS_PER_DAY = 86_400_000_000
 _DEPTH_IF_UNKNOWN_KM = 10.0
-_PYCSEP_COLUMNS = ["lon", "lat", "mag", "time_string", "depth", "catalog_id", "event_id"]
+_PYCSEP_COLUMNS = {
+    "lon": "longitude",
+    "lat": "latitude",
+    "mag": "magnitude",
+    "time_string": "time",
+    "depth": "depth",
+    "catalog_id": "catalog_id",
+    "event_id": "event_id",
+}
 
 
 def simulated_catalogs(
-    forecasters: Forecasters, window: Window, catalogs: int, seed: int, model: str | None = None
+    forecasters: Forecasters,
+    scale: MagnitudeScale,
+    window: Window,
+    catalogs: int,
+    seed: int,
+    model: str | None = None,
 ) -> pd.DataFrame:
-    """The events on the grid from m0 up, by catalog and time. By default, of the best model."""
+    """The events on the grid from m0 up, by catalog and time. By default, of the best model.
+
+    Their magnitudes are rounded as the real catalog's are, so that a threshold cuts both alike.
+    """
     for name, value, least in (("catalogs", catalogs, 1), ("seed", seed, 0)):
         if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
             raise InputError(f"`{name}` is {value!r}. Give a whole number from {least} up.")
     name, chosen = _simulating(forecasters, model)
     continuations = chosen.continuations(forecasters.data.spans([window]))
-    each = max(continuations.rough_count, 1)
-    if catalogs * each > _MOST_EVENTS:
+    most = min(_MOST_CATALOGS, int(_MOST_EVENTS / max(continuations.rough_count, 1)))
+    if catalogs > most:
         raise InputError(
-            f"{catalogs:,} catalogs of about {each:,.0f} events each would not fit in memory. Ask "
-            f"for at most {int(_MOST_EVENTS / each):,} at a time, each lot with a seed of its own."
+            f"{catalogs:,} catalogs of this window would not fit in memory. Ask for at most "
+            f"{most:,} at a time, each lot with a seed of its own."
         )
     events, is_cut_short = continuations.simulate(int(catalogs), int(seed))
     if is_cut_short.any():
@@ -43,6 +61,7 @@ def simulated_catalogs(
             stacklevel=3,
         )
     table = _on_grid(events, forecasters)
+    table["magnitude"] = scale.listed(table["magnitude"].to_numpy())
     depth = forecasters.data.catalog["depth"].median()
     table.attrs = {
         "simulated": True,
@@ -59,19 +78,15 @@ def simulated_catalogs(
 
 def write_catalogs(table: pd.DataFrame, path: str | Path) -> None:
     """In pyCSEP's format. Depths are not simulated, so each event gets the catalog's median."""
-    columns = [
-        table["longitude"].round(5),
-        table["latitude"].round(5),
-        np.floor(table["magnitude"] * 1e4) / 1e4,  # rounding up could cross a bin's edge
-        np.datetime_as_string(table["time"].to_numpy(), "us"),
-        table.attrs["typical_depth_km"],
-        table["catalog_id"],
-        table.groupby("catalog_id").cumcount(),
-    ]
-    last = table.attrs["catalogs"] - 1
+    depth, last = table.attrs["typical_depth_km"], table.attrs["catalogs"] - 1
+    numbered = table.assign(event_id=table.groupby("catalog_id").cumcount())
     with Path(path).open("w", newline="") as file:
-        rows = pd.DataFrame(dict(zip(_PYCSEP_COLUMNS, columns, strict=True)))
-        rows.to_csv(file, index=False, lineterminator="\n")
+        file.write(",".join(_PYCSEP_COLUMNS) + "\n")
+        for first in range(0, len(table), _ROWS_PER_WRITE):
+            rows = numbered[first : first + _ROWS_PER_WRITE].round({"longitude": 5, "latitude": 5})
+            times = np.datetime_as_string(rows["time"].to_numpy(), "us")
+            rows = rows.assign(time=times, depth=depth)[list(_PYCSEP_COLUMNS.values())]
+            rows.to_csv(file, header=False, index=False, lineterminator="\n")
         if table.empty or table["catalog_id"].iloc[-1] < last:
             file.write(f",,,,,{last},\n")  # pyCSEP would otherwise lose the empty last catalogs
 

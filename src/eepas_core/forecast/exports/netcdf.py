@@ -113,7 +113,7 @@ def _new_file(forecast: Gridded, path: str | Path, depths: DepthRange | None) ->
     import netCDF4
 
     layout = Layout.of(forecast.grid)
-    with replacing(path) as partial:
+    with _as_os_error(path), replacing(path) as partial:
         _without_rates(forecast, layout, depths).to_netcdf(
             partial, engine="netcdf4", unlimited_dims=["time"]
         )
@@ -130,6 +130,17 @@ def _new_file(forecast: Gridded, path: str | Path, depths: DepthRange | None) ->
                 )
                 variable.setncatts(attributes)
             yield file
+
+
+@contextmanager
+def _as_os_error(path: str | Path) -> Iterator[None]:
+    """netCDF4 reports a write that fails, as on a full disk, without its cause."""
+    try:
+        yield
+    except RuntimeError as error:
+        if not str(error).startswith("NetCDF"):
+            raise
+        raise OSError(f"{Path(path).name} ({error}). Check that the disk is not full") from None
 
 
 def _store(file: Any, index: int, forecast: Gridded) -> None:

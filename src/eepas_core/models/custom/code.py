@@ -3,11 +3,12 @@
 import hashlib
 import inspect
 import json
+import os
 import pkgutil
 import sys
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -95,7 +96,7 @@ class ModelCode:
     @contextmanager
     def _running(self) -> Iterator[None]:
         try:
-            with _importing_beside(self.path, self.files):
+            with _importing_beside(self.path, self.files), _printing_to_standard_error():
                 yield
         except (Exception, SystemExit) as error:
             cause = error.msg if isinstance(error, SyntaxError) else error
@@ -115,6 +116,21 @@ class ModelCode:
             if file in files or module.partition(".")[0] == package:
                 return f"{files.get(file, file)}, line {line}"
         return str(self)
+
+
+@contextmanager
+def _printing_to_standard_error() -> Iterator[None]:
+    """Standard output is for the answer, as JSON or CSV. This holds for programs that it starts."""
+    standard_output, standard_error = 1, 2
+    sys.stdout.flush()
+    original = os.dup(standard_output)
+    os.dup2(standard_error, standard_output)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(original, standard_output)
+        os.close(original)
 
 
 @contextmanager
