@@ -131,7 +131,9 @@ def invented(*events):
     times = pd.Timestamp("2000") + pd.to_timedelta(t, "D")
     return SimpleNamespace(
         events=Events(t, m, x, 0 * x, x == x),
-        catalog=pd.DataFrame({"time": times, "longitude": 0, "latitude": 0, "magnitude": m}),
+        catalog=pd.DataFrame(
+            {"time": times, "longitude": 0, "latitude": 0, "depth": 10, "magnitude": m}
+        ),
         days=lambda day: days_between("2000-01-01", day),
     )
 

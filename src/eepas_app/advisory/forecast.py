@@ -16,13 +16,15 @@ from eepas_app.advisory.mainshock import (
     other_large_shocks,
     since,
 )
+from eepas_app.advisory.surroundings import around
 from eepas_catalog.errors import InputError
 from eepas_core.answers.magnitudes import Magnitudes, scale_of
-from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle
+from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle_anywhere
 from eepas_core.answers.probability import query_for
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.background import listed, recorded_spans, years_in
+from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.base.events import TOLERANCE, Events
@@ -88,6 +90,7 @@ class Advisory:
     mainshock: Mainshock
     other_shocks: list[Mainshock]  # large ones nearby, the most active first
     zone: Zone
+    depths: DepthRange  # the study's, widened to hold the mainshock's aftershocks
     windows: dict[str, Window]  # by horizon
     rows: list[Row]  # for MAGNITUDES
     larger: Row  # from the mainshock's magnitude up
@@ -136,11 +139,14 @@ def aftershock_model(fitted: FittedStudy, chosen: str | None) -> str:
 def make_advisory(
     fitted: FittedStudy, model: str, mainshock: Mainshock, start: str, radius_km: float | None
 ) -> Advisory:
+    """`mainshock` is a row of `fitted.data.with_outside`."""
+    fitted, mainshock = around(fitted, mainshock, start, radius_km)
     data = fitted.data
+    top, bottom = (float(limit) if np.isfinite(limit) else None for limit in data.depths)
     zone = aftershock_zone(data, mainshock, start, radius_km)
     windows = {name: _window(start, days) for name, days in HORIZONS.items()}
     outer_km = min(zone.radius_km + max(zone.radius_km, _SURROUNDINGS_KM), LARGEST_RADIUS_KM)
-    outer = circle(data.regions, zone.longitude, zone.latitude, outer_km)
+    outer = circle_anywhere(data.regions, zone.longitude, zone.latitude, outer_km)
     later = np.flatnonzero(since(data, mainshock, start))
     x, y = data.events.x[later], data.events.y[later]
     in_zone, in_outer = (shapely.contains_xy(place.area, x, y) for place in (zone.place, outer))
@@ -158,6 +164,7 @@ def make_advisory(
         mainshock=mainshock,
         other_shocks=other_large_shocks(data, mainshock, start),
         zone=zone,
+        depths=DepthRange.of(top and max(top, 0), bottom),
         windows=windows,
         rows=rows,
         larger=larger,

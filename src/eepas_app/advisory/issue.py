@@ -56,10 +56,11 @@ def issue_advisory(
     with wording.raised_warnings() as raised:
         first = _rounded_up(start or _catalog_end(fitted))
         fitted.window(first, months=None, days=7, names=[model])
+    data = fitted.data.with_outside
     if mainshock_time:
-        mainshock, others = named_mainshock(fitted.data, mainshock_time, first), []
+        mainshock, others = named_mainshock(data, mainshock_time, first), []
     else:
-        mainshock, *others = latest_mainshocks(fitted.data, fitted.study.magnitudes.m_target, first)
+        mainshock, *others = latest_mainshocks(data, fitted.study.magnitudes.m_target, first)
     advisory = make_advisory(fitted, model, mainshock, first, radius_km)
     towns = towns_around(advisory, places)
     week, created = advisory.windows["week"], clock.now()
@@ -73,7 +74,7 @@ def issue_advisory(
         advisory, fitted, towns, created, cautions, [text for text in notes if text not in cautions]
     )
     archive = archive_of(fitted.study)
-    name = _folder_name(archive, fitted.data, mainshock)
+    name = _folder_name(archive, data, mainshock)
     with new_issue(archive, name) as folder:
         for file in (ADVISORY_FILE, _USGS_FILE):
             (folder / file).write_text(json.dumps(record, allow_nan=False), "utf-8")
@@ -100,7 +101,7 @@ def _rounded_up(start: str) -> str:
 
 def _catalog_end(fitted: FittedStudy) -> str:
     """The minute after its last earthquake, or after its download, unless the study sets an end."""
-    data, downloaded = fitted.data, fitted.downloaded
+    data, downloaded = fitted.data.with_outside, fitted.downloaded
     if fitted.study.catalog.end:
         return fitted.study.catalog.end
     last = moment_of(data, data.events.t[-1])
@@ -131,7 +132,7 @@ def _cautions(advisory: Advisory, fitted: FittedStudy) -> Iterator[str]:
     if outside > _NOTABLE_SHARE_OUTSIDE:
         yield (
             f"{outside:.0%} of the zone lies outside the region that the forecast was set up for. "
-            "Aftershocks there may be undercounted."
+            "Aftershocks there are undercounted if the catalog does not reach so far."
         )
 
 

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from eepas_catalog.errors import InputError
-from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle, is_in_neighborhood
+from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle_anywhere
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.forecast.windows import moment
 from eepas_core.models.base.dataset import Dataset
@@ -25,6 +25,7 @@ _TIME_TOLERANCE = timedelta(minutes=2)  # agencies' origin times differ by secon
 _REVISION_KM = 150  # how far a first epicentre can be off
 _KM_PER_SECOND = 5  # an error in the origin time counts as one in place, at about a wave's speed
 _PRODUCTIVITY_SLOPE, _OMORI_DAYS = 0.8, 0.1
+_PRODUCTIVITY_BY_DEPTH = (50, 150), (1, 0.1)  # km, and the share of a shallow shock's aftershocks
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,9 @@ def latest_mainshocks(data: Dataset, m_target: float, start: str) -> list[Mainsh
         )
     recent = large[events.t[large] >= events.t[large[-1]] - _RIVAL_DAYS]
     mainshocks = [_mainshock_of(row, events, large) for row in recent]
-    activity = np.bincount(mainshocks, _activity(events[recent], now))
+    depth = np.nan_to_num(data.catalog["depth"].to_numpy(float)[recent])
+    by_depth = np.interp(depth, *_PRODUCTIVITY_BY_DEPTH)
+    activity = np.bincount(mainshocks, by_depth * _activity(events[recent], now))
     notable = {mainshocks[-1], *np.flatnonzero(activity >= _NOTABLE_ACTIVITY * activity.max())}
     return [Mainshock.in_row(data, row) for row in sorted(notable, key=lambda row: -activity[row])]
 
@@ -139,8 +142,8 @@ def named_mainshock(data: Dataset, given: str, start: str) -> Mainshock:
     if not len(rows):
         raise InputError(
             f"The study's catalog has no earthquake {'on' if is_day else 'at'} {given} UTC. Check "
-            "the time and its zone, and that the earthquake is within the study's region and "
-            "depths. The catalog may also need an update."
+            "the time and its zone, and that the earthquake is in or near the study's region. The "
+            "catalog may also need an update."
         )
     before = rows[data.events.t[rows] < data.days(start)]
     if not len(before):
@@ -199,11 +202,8 @@ def aftershock_zone(
                 radius_km = float(min(math.ceil(radius_km + growth_km), LARGEST_RADIUS_KM))
     centre = data.regions.projection.to_degrees(*in_km)
     longitude, latitude = (round(float(degrees), 3) for degrees in centre)  # as it is printed
-    if not is_in_neighborhood(data.regions, longitude, latitude):  # S need not be convex
-        longitude, latitude = mainshock.longitude, mainshock.latitude
-    return Zone(
-        longitude, latitude, radius_km, circle(data.regions, longitude, latitude, radius_km)
-    )
+    place = circle_anywhere(data.regions, longitude, latitude, radius_km)
+    return Zone(longitude, latitude, radius_km, place)
 
 
 def moment_of(data: Dataset, day: float) -> datetime:

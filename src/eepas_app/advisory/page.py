@@ -44,7 +44,6 @@ def advisory_page(
         pictures=pictures(advisory, towns, fitted.data.simulated),
         record=_track_record(advisory, fitted),
         own_test=_own_test(advisory, fitted),
-        catalog=fitted.study.catalog,
         cautions=cautions,
         notes=notes,
     )

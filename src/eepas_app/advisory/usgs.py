@@ -1,7 +1,6 @@
 """An advisory in the layout of the USGS's aftershock forecast product, version 3."""
 
 from datetime import UTC, datetime, timedelta
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,9 @@ from eepas_app.advisory.wording import other_shock_lines
 from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
 from eepas_core.answers.probability import RANGE_LEVEL
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.registry import MODELS
+from eepas_core.resources import VERSION
 
 START_STEP = timedelta(minutes=10)  # windows start on a multiple of it
 
@@ -69,7 +68,6 @@ def mainshock_in(record: dict[str, Any]) -> Mainshock:
 
 def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
     mainshock, zone, study = advisory.mainshock, advisory.zone, fitted.study
-    depths = DepthRange.of(study.catalog.min_depth_km, study.catalog.max_depth_km)
     return {
         "magMain": mainshock.magnitude,
         "regionType": "circle",
@@ -79,13 +77,13 @@ def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
         "mainshockTime": _milliseconds(mainshock.time),
         "mainshockLat": mainshock.latitude,
         "mainshockLon": mainshock.longitude,
-        "minDepth": depths.top,
-        "maxDepth": depths.bottom,
+        "minDepth": advisory.depths.top,
+        "maxDepth": advisory.depths.bottom,
         "m0": study.magnitudes.m0,
         "maxMag": NO_UPPER_LIMIT,
         "b": fitted.b_value,
         "study": study.study,
-        "version": version("eepas"),
+        "version": VERSION,
     }
 
 

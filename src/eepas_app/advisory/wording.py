@@ -91,6 +91,7 @@ def terminal_lines(advisory: Advisory) -> list[str]:
     lines = [
         f"Aftershocks of the {mainshock} UTC, by {MODELS[advisory.model].label}:",
         f"within {zone.radius_km:g} km of longitude {zone.longitude}, latitude {zone.latitude}, "
+        f"{advisory.depths.top:g} to {advisory.depths.bottom:g} km deep, "
         f"from {advisory.start} UTC, {duration(advisory.elapsed)} after it.",
         tabulate(table, headers, disable_numparse=True),
         *other_shock_lines(advisory),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from eepas_app.proposal.choice import Choice
 from eepas_catalog.errors import InputError
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.findings import Box
 from eepas_core.catalog.precision.places import KM_PER_DEGREE
 from eepas_core.region.projection import near
@@ -22,6 +22,8 @@ _FEWEST_PIXELS, _MOST_PIXELS = 200, 15_000
 _DEPTH_LIMITS = (40, 70)  # km: the crust, and shallow earthquakes by convention
 _SHARE_WITHIN = (0.85, 0.4)  # of the larger events, for each limit to be enough
 _LARGER_EVENTS = 300
+_GREATEST_WITHIN = 0.5  # of the largest magnitude; the study's limits hold all of those shocks
+_DEEPEST_GREAT_KM = 100  # unless they are deeper, where they do far less harm
 
 
 def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Choice[int]]:
@@ -44,7 +46,10 @@ def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Ch
     step = 0.1 if size_km > 100 else 0.01
 
     def limits(values: Floats, margin: float) -> tuple[float, float]:
+        around = margin + step
         low, high = np.quantile(values[counted], [_OUTLIERS, 1 - _OUTLIERS])
+        greatest = values[_is_among_greatest(events)]
+        low, high = min(low, greatest.min() - around), max(high, greatest.max() + around)
         low, high = max(low, values.min() + margin), min(high, values.max() - margin)
         return math.ceil(low / step) * step, math.floor(high / step) * step
 
@@ -81,8 +86,16 @@ def choose_depth(events: pd.DataFrame) -> Choice[int]:
         if (depths <= limit).mean() >= share
     )
     limit = next(enough, 10 * math.ceil(depths.quantile(0.9) / 10))
+    greatest = events["depth"][_is_among_greatest(events)]
+    if (deepest := greatest[greatest <= _DEEPEST_GREAT_KM].max()) > limit:
+        limit = max(_DEPTH_LIMITS[-1], 10 * math.ceil(deepest / 10))
     kept = (depths <= limit).mean()
     return Choice(limit, f"keeps {kept:.0%} of the {len(depths)} largest earthquakes in R")
+
+
+def _is_among_greatest(events: pd.DataFrame) -> Booleans:
+    magnitudes = events["magnitude"].to_numpy()
+    return magnitudes >= magnitudes.max() - _GREATEST_WITHIN - 1e-9
 
 
 def _unwrapped(longitude: Floats) -> Floats:

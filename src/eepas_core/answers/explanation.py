@@ -18,8 +18,8 @@ def explanation(forecaster: Forecaster, query: Query, data: Dataset) -> pd.DataF
     """What `Model.explain` returns, for a query of one window and one cell."""
     with threadpool_limits(1):
         components = {name: rate.item() for name, rate in forecaster.components(query).items()}
-        by_kind = _added_by_each_event(forecaster, query, len(data.events))
-    added = np.array([by_kind.get(kind, np.zeros(len(data.events))) for kind in KINDS])
+        by_kind = _added_by_each_event(forecaster, query, len(data.listing))
+    added = np.array([by_kind.get(kind, np.zeros(len(data.listing))) for kind in KINDS])
     largest_first = np.argsort(-added, axis=None, kind="stable")[: np.count_nonzero(added > 0)]
     kinds, rows = np.unravel_index(largest_first, added.shape)
     total = sum(components.values())
@@ -32,7 +32,8 @@ def explanation(forecaster: Forecaster, query: Query, data: Dataset) -> pd.DataF
 
 def _added_by_each_event(forecaster: Forecaster, query: Query, events: int) -> dict[str, Floats]:
     if isinstance(forecaster, Eepas):  # its kernels are Gaussian, which an `Influence`'s are not
-        return {"precursors": forecaster.by_precursor(query)}
+        by_precursor = forecaster.by_precursor(query)
+        return {"precursors": np.pad(by_precursor, (0, events - len(by_precursor)))}
     added = {}
     for kind, influence in forecaster.influences(query.windows, query.edges).items():
         by_kernel = influence.expected * influence.sources.mass_in(query.cells)

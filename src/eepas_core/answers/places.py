@@ -35,13 +35,17 @@ class Place:
 
 def circle(regions: Regions, longitude: float, latitude: float, radius_km: float) -> Place:
     """The circle may leave the study's regions, but its centre must lie in S."""
-    if not 0 < radius_km <= LARGEST_RADIUS_KM:
-        raise InputError(f"The radius must be above 0 and at most {LARGEST_RADIUS_KM} km.")
     if not is_in_neighborhood(regions, longitude, latitude):
         raise InputError(
             f"Longitude {longitude:g}, latitude {latitude:g} is outside the study's region. "
             "Check the signs, and that the two are not swapped."
         )
+    return circle_anywhere(regions, longitude, latitude, radius_km)
+
+
+def circle_anywhere(regions: Regions, longitude: float, latitude: float, radius_km: float) -> Place:
+    if not 0 < radius_km <= LARGEST_RADIUS_KM:
+        raise InputError(f"The radius must be above 0 and at most {LARGEST_RADIUS_KM} km.")
     ring = circle_ring(longitude, latitude, radius_km, regions.projection)
     if not (np.isfinite(ring).all() and shapely.Polygon(ring).is_valid):
         raise InputError(

@@ -1,5 +1,6 @@
 """Earthquakes beyond a study's limits. They are not forecast, but they trigger some that are."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from eepas_core.region.regions import Region
 _FARTHEST_KM = 1000.0
 _FARTHEST_DEGREES = 10.0  # of latitude; no farther event is projected
 _SEQUENCE = np.timedelta64(365, "D")
-# Of a shock's aftershocks, about nine in ten are listed within this of its own depth.
+# Between a shock's listed depth and its aftershocks', allowing for the error of a first depth.
 _DEPTH_SCATTER_KM = 30.0
 
 
@@ -38,7 +39,8 @@ class Depths(NamedTuple):
         if np.isnan(depth):
             return self
         scatter = max(_DEPTH_SCATTER_KM, depth / 2)
-        return Depths(min(self.top, depth - scatter), max(self.bottom, depth + scatter))
+        top, bottom = math.floor(depth - scatter), math.ceil(depth + scatter)
+        return Depths(min(self.top, top), max(self.bottom, bottom))
 
 
 def reach_km(magnitude: Floats | float) -> Floats:

@@ -47,13 +47,14 @@ class Background:
 
     def recent_earthquakes(self, lowest: float) -> list[dict[str, Any]]:
         """Of the last year's large ones nearby, those with the most aftershocks still to come."""
-        events = self.data.events
+        data = self.data.with_triggers
+        events = data.events
         age = self.data.days(self.window[0]) - events.t
         rows = np.flatnonzero((events.m >= lowest - TOLERANCE) & (age > 0) & (age <= _RECENT_DAYS))
         distance = shapely.distance(self.place, shapely.points(events.x[rows], events.y[rows]))
         rows = rows[distance <= _NEARBY_KM + 0.005 * 10 ** (events.m[rows] / 2)]
         rows = rows[np.argsort(np.log10(age[rows] + 1) - events.m[rows])[:_MOST_RECENT]]
-        table = listed(self.data, rows)
+        table = listed(data, rows)
         times = table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S")
         return table.assign(time=times).to_dict("records")
 
@@ -72,4 +73,4 @@ def years_in(spans: Floats) -> float:
 
 def listed(data: Dataset, rows: np.ndarray) -> pd.DataFrame:
     columns = ["time", "longitude", "latitude", "magnitude"]
-    return data.catalog[columns].iloc[rows].reset_index(drop=True)
+    return data.listing[columns].iloc[rows].reset_index(drop=True)

@@ -102,6 +102,10 @@ class Dataset:
         return pd.concat([own, self.outside.assign(is_precursor=False)], ignore_index=True)
 
     @cached_property
+    def with_outside(self) -> "Dataset":
+        return self.including(np.ones(len(self.listing), bool))
+
+    @cached_property
     def with_triggers(self) -> "Dataset":
         """With the events beyond the limits that can have aftershocks within them."""
         depth = self.listing["depth"].to_numpy(float)
@@ -112,9 +116,9 @@ class Dataset:
 
         An event beyond the depths is never in R, so it is no target and adds to no mean rate.
         """
-        if not chosen[len(self.catalog) :].any():
-            return self if depths in (None, self.depths) else replace(self, depths=depths)
         depths, rows = depths or self.depths, np.arange(len(self.listing))
+        if not chosen[len(self.catalog) :].any():
+            return self if depths == self.depths else replace(self, depths=depths)
         chosen = chosen | (rows < len(self.catalog))
         events = self.listing.assign(listing_row=rows)[chosen]
         events["in_testing_region"] &= depths.km_beyond(events["depth"].to_numpy(float)) == 0
@@ -123,7 +127,7 @@ class Dataset:
 
     def rows_in(self, source: "Dataset") -> Integers:
         """Each event's row in the `listing` of the dataset whose `including` gave this one."""
-        if source is self:
+        if len(self.events) == len(source.events):
             return np.arange(len(self.events))
         return self.catalog["listing_row"].to_numpy()
 
