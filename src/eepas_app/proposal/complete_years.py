@@ -8,8 +8,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from eepas_core.catalog.health.completeness import incomplete_periods
 from eepas_core.catalog.health.sample import Sample
-from eepas_core.catalog.health.shortfalls import shortfalls
 from eepas_core.catalog.health.timeline import Timeline
 from eepas_core.catalog.selection import RECENT_EVENTS, complete_until, quiet_spell
 from eepas_core.catalog.statistics.mc import (
@@ -91,11 +91,9 @@ def _drift(precursors: Sample, start: date, end: date) -> float:
 
 def _runs(precursors: Sample, everything: Sample, m0: float) -> Iterator[tuple[date, date]]:
     timeline = precursors.timeline
-    lacking = [
-        timeline.period(one.first, one.last) for one in shortfalls(precursors, everything, m0)
-    ]
-    starts = [timeline.start, *(end for _, end in lacking)]
-    ends = [*(start for start, _ in lacking), timeline.end]
+    lacking = incomplete_periods(precursors, everything, m0)
+    starts = [timeline.start, *(period.end for period in lacking)]
+    ends = [*(period.start for period in lacking), timeline.end]
     for opening, closing in zip(starts, ends, strict=True):
         start, end = whole_years(opening, closing)
         if end.year - start.year >= FEWEST_YEARS:

@@ -9,7 +9,6 @@ from eepas_app.proposal.complete_years import CompleteYears, complete_years, who
 from eepas_core.catalog.health.completeness import Steps, corrected_steps, incomplete_periods
 from eepas_core.catalog.health.sample import Sample
 from eepas_core.catalog.health.timeline import Timeline
-from eepas_core.catalog.statistics.mc import with_known_magnitude
 
 _FEWEST_EARLIER_YEARS = 20
 _FEWEST_LATER_YEARS, _LEAST_DROP = 15, 0.75  # for a lower m0 to be worth a step
@@ -44,10 +43,9 @@ def _earlier(
     first_day = max(whole_years(timeline.start, timeline.end)[0], date(first_event.year, 1, 1))
     if span.start.year - first_day.year < _FEWEST_EARLIER_YEARS:
         return {}
-    timeline = Timeline(first_day, span.end, timeline.no_data)
-    everything = Sample.of(with_known_magnitude(events), timeline)
-    periods = incomplete_periods(Sample.of(events, timeline, span.m0), everything, span.m0)
-    found = corrected_steps({first_day: span.m0}, periods, span.start)
+    found = _checked({first_day: span.m0}, events, Timeline(first_day, span.end, timeline.no_data))
+    found = {day: mc for day, mc in found.items() if day < span.start}
+    found = _checked(found, events, Timeline(first_day, span.start, timeline.no_data))
 
     steps: Steps = {}
     end = span.start
@@ -58,6 +56,15 @@ def _earlier(
             break
         steps, end = {start: mc} | steps, start
     return steps if span.start.year - end.year >= _FEWEST_EARLIER_YEARS else {}
+
+
+def _checked(steps: Steps, events: pd.DataFrame, timeline: Timeline) -> Steps:
+    """Each step raised wherever the catalog is incomplete at it, as the health check would ask."""
+    periods = []
+    for (first, mc), last in zip(steps.items(), [*steps, timeline.end][1:], strict=True):
+        era = Timeline(first, last, timeline.no_data)
+        periods += incomplete_periods(Sample.of(events, era, mc), Sample.of(events, era), mc)
+    return corrected_steps(steps, periods, timeline.end)
 
 
 def _rate(events: pd.DataFrame, timeline: Timeline, lowest: float) -> float:

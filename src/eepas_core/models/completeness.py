@@ -45,11 +45,6 @@ def rupture_length_km(magnitude: Floats | float) -> Floats:
     return np.power(10, 0.59 * magnitude - 2.44)
 
 
-def reach_km(magnitude: Floats | float) -> Floats:
-    """How far from an earthquake its sequence lies, and the network misses events."""
-    return _NEARBY_KM + 2 * rupture_length_km(magnitude)
-
-
 def _recovery(magnitude: Floats | float, m0: float) -> tuple[Floats | float, float]:
     """Mc one day after an earthquake, and how much it falls for each factor of 10 in time.
 
@@ -89,7 +84,7 @@ def short_term_mc(
         rows = np.arange(shock + 1, end)
         distance = np.hypot(x[rows] - x[shock], y[rows] - y[shock])
         raised = mc_after(m[shock], t[rows] - t[shock], m0)
-        is_near = distance < reach_km(m[shock])
+        is_near = distance < _NEARBY_KM + 2 * rupture_length_km(m[shock])
         is_higher = is_near & (t[rows] > t[shock]) & (raised > mc[rows])
         mc[rows[is_higher]], hidden_by[rows[is_higher]] = raised[is_higher], shock
     return mc, hidden_by

@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 
 import numpy as np
+import pandas as pd
 
+from eepas_core.arrays import Floats
 from eepas_core.catalog.health.findings import Finding
 from eepas_core.catalog.health.sample import Sample
-from eepas_core.catalog.health.shortfalls import Shortfall, cautious_b, shortfalls
 from eepas_core.catalog.health.timeline import Timeline
 from eepas_core.catalog.rounding import TOLERANCE
+from eepas_core.catalog.statistics.b_estimators import b_value_of, excess_over
 from eepas_core.catalog.statistics.completeness_steps import Era, find_eras
-from eepas_core.catalog.statistics.mc import MC_BIN
+from eepas_core.catalog.statistics.mc import MC_BIN, maximum_curvature, with_known_magnitude
 
-_HARMFUL_MISSING = 0.25
-_SHORTEST_SPLIT_DAYS = 730  # a shorter shortfall keeps its own dates, and is not split into years
+_LEAST_MISSING, _HARMFUL_MISSING, _SURELY_MISSING = 0.15, 0.25, 0.35
+_B_RANGE = (0.7, 1.0)  # a higher b would ask for more small events than many catalogs have
+_MOST_INTERVALS = 250
 
 Steps = dict[date, float]  # the magnitude from which the catalog is complete, from each day on
 
@@ -26,15 +30,53 @@ class Incomplete:
     threshold: float  # from which the study takes the catalog as complete
     steps: Steps  # from which it is; the last step returns to the threshold
     missing: float  # the share of the events from the threshold up
-    is_harmful: bool
 
 
 def incomplete_periods(
     precursors: Sample, everything: Sample, threshold: float
 ) -> list[Incomplete]:
+    """The times in which small events are too few for the Gutenberg–Richter law.
+
+    Only independent events count, since every catalog misses early aftershocks.
+    """
+    if not len(precursors):
+        return []
+    days, events = _first_days(precursors.timeline), precursors.events[precursors.is_independent]
+    magnitudes = events["magnitude"].to_numpy()
+    magnitude_bins = ((magnitudes - threshold) / MC_BIN + TOLERANCE).astype(int)
+    counts = np.zeros((len(days) - 1, magnitude_bins.max() + 1), int)
+    edges = np.array(days, "datetime64[us]")
+    np.add.at(counts, (edges[1:].searchsorted(events["time"], "right"), magnitude_bins), 1)
+    b_value = _cautious_b(precursors["magnitude"])
+
+    def missing(eras: list[Era]) -> float:
+        found = sum(counts[first:last].sum() for first, last, _ in eras)
+        due = sum(
+            counts[first:last, mc_bin:].sum() * 10 ** (b_value * MC_BIN * mc_bin)
+            for first, last, mc_bin in eras
+        )
+        return float(1 - found / max(due, 1))
+
+    def is_confirmed(era: Era) -> bool:
+        """A slight lack may come of a low b-value, so maximum curvature must then agree."""
+        if not _LEAST_MISSING <= missing([era]) < _SURELY_MISSING:
+            return missing([era]) >= _SURELY_MISSING
+        first, last = everything["time"].searchsorted(edges[[era.first, era.last]])
+        known = with_known_magnitude(everything.events[first:last])["magnitude_unrounded"]
+        return maximum_curvature(known.to_numpy()) - MC_BIN / 2 > threshold + TOLERANCE
+
+    eras = find_eras(counts, b_value, np.array([day.month == 1 for day in days]), is_confirmed)
+    runs = [list(run) for lacks, run in groupby(eras, lambda era: era.mc_bin > 0) if lacks]
     return [
-        _examined(shortfall, precursors, threshold)
-        for shortfall in shortfalls(precursors, everything, threshold)
+        Incomplete(
+            start=days[run[0].first],
+            end=days[run[-1].last],
+            threshold=threshold,
+            steps={days[era.first]: round(threshold + MC_BIN * era.mc_bin, 6) for era in run}
+            | {days[run[-1].last]: threshold},
+            missing=missing(run),
+        )
+        for run in runs
     ]
 
 
@@ -80,7 +122,7 @@ def describe_incomplete(
         findings.append(
             Finding(
                 kind="completeness",
-                severity="warning" if period.is_harmful else "note",
+                severity="warning" if period.missing >= _HARMFUL_MISSING else "note",
                 message=f"From {start} to {end} the catalog is complete in S only from about M "
                 f"{mc}, and lacks about {min(period.missing, 0.99):.0%} of the events from M "
                 f"{period.threshold:g} up. Forecasts that rest on that time are too low, and "
@@ -92,49 +134,17 @@ def describe_incomplete(
     return findings
 
 
-def _examined(shortfall: Shortfall, precursors: Sample, threshold: float) -> Incomplete:
-    """Split the shortfall into eras, and count what each lacks of Gutenberg–Richter."""
-    timeline = precursors.timeline
-    start, end = timeline.period(shortfall.first, shortfall.last)
-    days = [start, end]
-    if (end - start).days >= _SHORTEST_SPLIT_DAYS:
-        # The years before may have too few events to show a shortfall by themselves.
-        before, until_end = np.searchsorted(precursors.days, [shortfall.first, shortfall.last])
-        if before * shortfall.last < until_end * shortfall.first:
-            start = timeline.start
-        new_years = (date(year, 1, 1) for year in range(start.year, end.year + 2))
-        days = sorted(
-            {min(max(day, timeline.start), timeline.end) for day in [*new_years, start, end]}
-        )
+def _first_days(timeline: Timeline) -> list[date]:
+    """Of each month, or of every few in a long catalog; and the day after the last."""
+    months = pd.date_range(timeline.start, timeline.end, freq="MS").date
+    step = next((n for n in (1, 2, 3, 4, 6) if len(months) <= n * _MOST_INTERVALS), 12)
+    return sorted(
+        {timeline.start, *(day for day in months if (day.month - 1) % step == 0), timeline.end}
+    )
 
-    # Only independent events count, since every catalog misses early aftershocks.
-    events = precursors.events[precursors.is_independent]
-    magnitude_bins = ((events["magnitude"].to_numpy() - threshold) / MC_BIN + TOLERANCE).astype(int)
-    rows = events["time"].to_numpy().searchsorted(np.array(days, "datetime64[us]"))
-    counts = np.array(
-        [
-            np.bincount(part, minlength=magnitude_bins.max() + 1)
-            for part in np.split(magnitude_bins, rows)[1:-1]
-        ]
-    )
-    b_value = cautious_b(precursors["magnitude"], "more_positive")
-    eras = find_eras(counts, b_value)
-    if not any(era.mc_bin for era in eras):
-        days, counts = [start, end], counts.sum(axis=0, keepdims=True)
-        eras = [Era(0, 1, int(np.ceil((shortfall.mc - MC_BIN / 2 - threshold) / MC_BIN - 1e-6)))]
 
-    lacking = [era for era in eras if era.mc_bin]
-    found = sum(counts[first:last].sum() for first, last, _ in lacking)
-    due = sum(
-        counts[first:last, mc_bin:].sum() * 10 ** (b_value * MC_BIN * mc_bin)
-        for first, last, mc_bin in lacking
-    )
-    steps = {days[era.first]: round(threshold + MC_BIN * era.mc_bin, 6) for era in eras}
-    return Incomplete(
-        start=days[lacking[0].first],
-        end=days[lacking[-1].last],
-        threshold=threshold,
-        steps=steps | {days[-1]: threshold},
-        missing=max(shortfall.missing, 1 - found / max(due, 1)),
-        is_harmful=shortfall.missing >= _HARMFUL_MISSING,
-    )
+def _cautious_b(magnitudes: Floats) -> float:
+    """By an estimator that incompleteness hardly moves, and within `_B_RANGE`."""
+    excess = excess_over(magnitudes.min() - MC_BIN / 2, magnitudes, MC_BIN)
+    b_value = b_value_of(excess, MC_BIN, "more_positive")
+    return _B_RANGE[0] if np.isnan(b_value) else float(np.clip(b_value, *_B_RANGE))

@@ -18,8 +18,8 @@ import numpy as np
 from scipy import special
 
 from eepas_core.arrays import Booleans, Floats, Integers
+from eepas_core.catalog.outside import reach_km
 from eepas_core.models.base.events import TOLERANCE
-from eepas_core.models.completeness import reach_km
 from eepas_core.models.etas.sequences import Sequences
 
 _OLDEST_DAYS = 30.0  # of a shock whose sequence is searched for a gap
