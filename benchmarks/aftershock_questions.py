@@ -15,6 +15,7 @@ from eepas_core.models.completeness import rupture_length_km
 from eepas_core.models.spatial.cells import polygon_cells
 
 AFTER = {"1h": (1 / 24, 1), "1d": (1, 7), "7d": (7, 30)}  # the start and the length, in days
+LATE_DAYS, LATE_UNDER = 0.25, 1.5  # in a late list: how late, and up to how far above m0
 _ANGLES = np.linspace(0, 2 * np.pi, 37)
 
 
