@@ -37,6 +37,15 @@ def read_catalog(
 
     Each option is the study key `catalog.<option>`; what is None is detected. What cannot be
     read, or could be read in two ways, raises `InputError`.
+
+    The events have times in UTC, places in degrees and depths in km, whatever the source has:
+
+    >>> from pathlib import Path
+    >>> text = "time,lat,lon,depth (m),mag\\n2016-08-24 03:36:32,42.7,13.2,8100,6.2"
+    >>> _ = Path("events.csv").write_text(text)
+    >>> (event,) = eepas.read_catalog("events.csv", time_zone="Europe/Rome").events.itertuples()
+    >>> str(event.time), event.depth, event.magnitude
+    ('2016-08-24 01:36:32', 8.1, 6.2)
     """
     options = Options(
         format=format,
