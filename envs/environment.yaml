@@ -37,4 +37,4 @@ dependencies:
   - pip
   - pip: # not on conda-forge
       - seismostats>=1.0.1
-      - snakemake>=9.27,<9.28
+      - snakemake>=9.27

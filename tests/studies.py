@@ -1,21 +1,28 @@
 """A small simulated study, and ways to run it."""
 
 import json
+import os
 import re
+import runpy
 import subprocess
 import sys
-from contextlib import chdir
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from functools import cached_property
+from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
-from eepas_core.engine.job import perform
-from eepas_core.engine.receipts import inputs_of
-from eepas_core.engine.runner import Runner
-from eepas_core.models.eepas import stages
-from eepas_core.models.eepas.fit import before_first_stage, fit_stage, pose, search
+from eepas_core.api.loading import load_catalog
+from eepas_core.catalog.statistics.b_value import describe_magnitudes
+from eepas_core.models.base.from_study import learning_set_of
+from eepas_core.models.eepas.fit import fit_stage, search
+from eepas_core.models.eepas.stages import first_start, likelihood_of, priors_of, problem_of
+from eepas_core.models.eepas.uncertainty import profile_fit
+from eepas_core.models.ensemble.out_of_sample import forecast_out_of_sample
+from eepas_core.models.ensemble.trial import trial_parts
+from eepas_core.pipeline.fitting import fit_models
+from eepas_core.pipeline.forecasting import forecasters_of
 from eepas_core.pipeline.layout import Origin
-from eepas_core.pipeline.plan import Plan
-from eepas_core.pipeline.stages import fits
-from eepas_core.pipeline.stages.catalog import take_in
 from eepas_core.pipeline.studies import resolve
 from eepas_core.study.mappings import merged
 
@@ -74,7 +81,14 @@ def write_study(folder, *changes, base=SMALL):
 
 
 def snakemake_command(*words, config="study.yaml"):
-    launch = [sys.executable, "-m", "snakemake", *map(str, words), "-s", str(ROOT / "Snakefile")]
+    launch = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *map(str, words),
+        "-s",
+        str(ROOT / "workflow/Snakefile"),
+    ]
     return [*launch, "--cores", "2", "--configfile", config]
 
 
@@ -96,36 +110,53 @@ def eepas(folder, *words, succeeds=True):
     return run([str(Path(sys.executable).with_name("eepas")), *map(str, words)], folder, succeeds)
 
 
+def snakemake_here(folder, *words, config="study.yaml"):
+    """The real workflow, but in this process, which spares each job its imports."""
+    from snakemake import cli, script
+
+    def run_script(self, file, edit=False):
+        try:
+            runpy.run_path(file, run_name="__main__")
+        except SystemExit as stop:
+            raise subprocess.CalledProcessError(stop.code, file) from None
+
+    arguments = snakemake_command(*words, config=config)[3:]
+    arguments[arguments.index("--cores") + 1] = "1"
+    printed, status = StringIO(), 0
+    with (
+        chdir(folder),
+        patch.object(script.PythonScript, "execute_script", run_script),
+        patch("atexit.register"),
+        patch.dict(os.environ),
+        patch.object(sys, "path", list(sys.path)),
+        redirect_stdout(printed),
+        redirect_stderr(printed),
+    ):
+        try:
+            cli.main(arguments)
+        except SystemExit as stop:
+            status = stop.code
+    logs = Path(folder).glob("results/*/logs/*.log")
+    assert not status, printed.getvalue() + "".join(log.read_text() for log in logs)
+    return printed.getvalue()
+
+
 def planned(folder, *words):
     """How many jobs of each rule Snakemake would start."""
-    table = snakemake(folder, "--dry-run", *words).partition("Job stats:")[2].partition("total")[0]
+    printed = snakemake_here(folder, *words, "--dry-run")
+    table = printed.partition("Job stats:")[2].partition("total")[0]
     return {rule: int(count) for rule, count in re.findall(r"^(\w+) +(\d+)$", table, re.MULTILINE)}
 
 
-def due(folder):
-    """The stages that a run of the folder's study would do, by name."""
-    with chdir(folder):
-        plan = Plan(["study.yaml"], {})
-        (wiring,) = plan.wirings.values()
-        return {name: stage for name, stage in wiring.stages.items() if plan.is_due(stage)}
+def due(folder, *words):
+    """The stages that a run of the folder's study would do, by the names of their logs."""
+    printed = snakemake_here(folder, *words, "--dry-run")
+    return set(re.findall(r"^ +log: .*/logs/(.*)\.log$", printed, re.MULTILINE))
 
 
-def run_here(folder, last="report"):
-    """Do the jobs up to that stage in this process, which is quicker than the workflow."""
-
-    def make(stage):
-        if plan.is_due(stage) and stage not in done:
-            for artefact in inputs_of(stage):
-                make(artefact.stage)
-            assert perform(stage, threads=1), Path(
-                stage.folder, f"logs/{stage.name}.log"
-            ).read_text()
-            done.add(stage)
-
-    with chdir(folder):
-        plan, done = Plan(["study.yaml"], {}), set()
-        for name in plan.studies:
-            make(plan.stage(name, last))
+def run_here(folder, *targets):
+    """Make those targets or files, by default all, and return the folder."""
+    snakemake_here(folder, *targets)
     return folder
 
 
@@ -138,46 +169,81 @@ def contents(results):
 
 
 class InProcess:
-    """A study whose stages are run in this process, each when it is first asked for."""
+    """A study that is fitted in this process. Each model is fitted when it is first asked for."""
 
     def __init__(self, *changes, catalog=None, base=SMALL):
         self.study = resolve(merged(base, *changes), Origin(is_users_study=True))
-        self.wiring, self.value = take_in(self.study, None, catalog), Runner().value
-        self.data, self.events = self.value([self.wiring.data, self.wiring.events])
+        self.loaded = load_catalog(self.study, catalog)
+        self.data, self.events = self.loaded.data, self.loaded.events
+        self._found, self._forecasters = {}, {}
+
+    def found(self, name=None):
+        """The `StudyFit` of all the study's models, or of that one and those it is built on."""
+        key = None if None in self._found else name
+        if key not in self._found:
+            own = {name: self.study.custom_models[name]} if name in self.study.custom_models else {}
+            alone = self.study.changed(
+                models=["smoothing" if name == "sup" or own else name], custom_models=own
+            )
+            self._found[key] = fit_models(alone if key else self.study, self.data, self.events)
+        return self._found[key]
 
     def fit(self, name):
-        return self.value(self.wiring.fit(name))
+        return self.found(name).fits[name]
 
     def forecaster(self, name):
-        return self.value(self.wiring.forecaster(name))
+        return self.forecasters(name).by_name[name]
 
     def forecasters(self, *names):
-        return self.value(fits.forecasters(self.wiring, names))
+        if names not in self._forecasters:
+            found = self.found(names[0] if len(names) == 1 else None)
+            self._forecasters[names] = forecasters_of(
+                self.study, self.data, found.parameters, found.weights, names
+            )
+        return self._forecasters[names]
 
-    @property
+    @cached_property
+    def b_value(self):
+        study, step = self.study, self.study.catalog.round_magnitudes_to
+        return describe_magnitudes(self.events, study.magnitudes, study.periods, step)
+
+    @cached_property
     def learning(self):
-        return self.value(self.wiring.learning)
+        given = self.study.magnitudes.b_value
+        b_value = self.b_value.b_value if given == "estimate" else given
+        return learning_set_of(self.study, self.data, b_value)
 
     @property
     def parameters(self):
-        return self.value(fits.parameters(self.wiring))
+        return self.found().parameters
 
     @property
     def aftershocks(self):
-        stages.aftershocks(self.wiring)
-        return self.value(self.wiring.output("aftershocks"))
+        return self.found("eepas").fits["aftershocks"]
 
     @property
     def weights(self):
         return self.forecaster("eepas").weights
 
+    @cached_property
+    def likelihood(self):
+        """EEPAS's."""
+        found = self.found("eepas")
+        return likelihood_of(self.study, self.learning, found.fits["ppe"].parameters, found.weights)
+
+    def uncertainty(self):
+        priors = priors_of(self.study, self.study.eepas.stages[-1])
+        return profile_fit(self.likelihood, priors, self.fit("eepas"), self.study.uncertainty.level)
+
+    def out_of_sample(self):
+        """The forecasts that the ensemble's weights are learned from."""
+        parts = trial_parts(self.study, self.data, self.events)
+        return forecast_out_of_sample(parts, self.learning)
+
     def refit(self, stage=None, previous=None, **changes):
         """One EEPAS stage. By default the study's last, from the study's start."""
         settings = self.study.eepas
         stage = (stage or settings.stages[-1]).changed(**changes)
-        previous = previous or before_first_stage(settings.initial, None, settings.bounds)
-        likelihood, priors = self.value(
-            [stages.likelihood(self.wiring), stages.priors(self.wiring, stage)]
-        )
-        problem = pose(likelihood, priors, settings.bounds, stage, previous)
+        previous = previous or first_start(self.study, None)
+        problem = problem_of(self.study, self.likelihood, stage, previous)
         return fit_stage(problem, [search(problem, stage)], stage, settings.widening, previous)

@@ -1,5 +1,4 @@
-# Snakemake applies these to every run of this Snakefile.
+# Snakemake applies these to every run of this workflow.
 rerun-incomplete: true # resume after a killed run
 scheduler: greedy # the jobs are too few to be worth a solver's start-up
-force-use-threads: true # a rule only hands its stage to a worker, so it needs no Snakemake of its own
-max-checksum-file-size: 0 # the receipts hold the checksums
+rerun-triggers: [mtime, params, input, software-env] # the receipts notice changes of code

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, TypeAdapter
 
 # JSON has no NaN or infinity, so such a value is stored as null.
 Real = Annotated[float, BeforeValidator(lambda value: math.nan if value is None else value)]
@@ -13,5 +13,6 @@ class Result(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class Json(dict[str, Any]):
-    """A mapping that is not typed yet. A function that takes it gets the type that it names."""
+def typed(kind: Any, value: Any) -> Any:
+    """A value in JSON's types, as that kind. One that is of that kind already stays as it is."""
+    return TypeAdapter(kind).validate_python(value)

@@ -7,7 +7,7 @@ VERSION = "0.2.0"
 PACKAGE = Path(__file__).resolve().parent
 _PACKAGED = PACKAGE / "_packaged"  # present in a wheel, absent in a checkout
 ROOT = _PACKAGED if _PACKAGED.is_dir() else PACKAGE.parents[1]
-SNAKEFILE = str(ROOT / "Snakefile")
+SNAKEFILE = str(ROOT / "workflow/Snakefile")
 
 
 def version_of(distribution: str) -> str:

@@ -1,121 +1,155 @@
 # Get the catalog, keep the events that the study uses, and describe their magnitudes.
 
+from eepas_app.workflow.plan import catalog_files, region_files
+from eepas_catalog.download.fetch import still_to_fetch
 
-# A catalog that exists is no output, so that Snakemake never deletes it.
+
+def lacks_events(path):
+    """Whether that download is absent, or too narrow for the studies that read it."""
+    return lambda: bool(still_to_fetch(path, PLAN.downloads[path].wanted))
+
+
+def download_record(study):
+    """The catalog stage waits for its download, but reruns only if that has something to fetch."""
+    paths = [path for path in study.catalog.paths if path in PLAN.downloads]
+    records = {path: f"results/{PLAN.downloads[path].study.study}/download.json" for path in paths}
+    return [each if lacks_events(path)() else ancient(each) for path, each in records.items()]
+
+
 for number, (path, download) in enumerate(PLAN.downloads.items(), 1):
 
     rule:
+        """Fetch what the catalog lacks. One that exists is no output, so that it is never deleted."""
         name:
             f"download_{number}"
+        input:
+            settings=settings_file(f"download_{number}", "download", is_due=lacks_events(path)),
         output:
-            paths_of(download),
             local(path) if is_nameable(path) and not Path(path).exists() else [],
+            record=f"results/{download.study.study}/download.json",
+            receipt=f"results/{download.study.study}/receipts/download.sha256",
         log:
-            local(download.log),
+            f"results/{download.study.study}/logs/download.log",
         localrule: True  # compute nodes may have no network
         conda:
-            ENVIRONMENT
+            "../../envs/environment.yaml"
         threads: 1
         resources:
             **growing(mem_mb=(1000, 0), minutes=(120, 0)),
         params:
-            stage=stage(download),
-        run:
-            perform(params, threads, log, conda_env)
+            study=lambda wildcards, study=download.study: pick(
+                study, ["catalog.url", "catalog.fdsn"]
+            ),
+            path=lambda wildcards, path=path: path,
+            wanted=download.wanted.model_dump(mode="json"),
+        script:
+            "../scripts/download.py"
 
 
 rule simulate:
     """Draw a catalog from the models, with known parameters."""
     input:
-        reads(
-            "simulate",
-            region_files="regions",
-        ),
+        region_files=users_files(region_files),
+        settings=settings_file("simulate"),
     output:
-        "results/{study}/simulated_catalog.parquet",
+        catalog="results/{study}/simulated_catalog.parquet",
+        receipt="results/{study}/receipts/simulate.sha256",
     log:
         "results/{study}/logs/simulate.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(2000, 0), minutes=(10, 0)),
     params:
-        stage=stage("simulate"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            "catalog.simulate",
+            "regions",
+            *PERIOD_KEYS,
+            "magnitudes.m0",
+            "magnitudes.m_target",
+            "magnitudes.m_max",
+        ),
+        files=by_study(region_files),
+    script:
+        "../scripts/simulate.py"
 
 
 rule catalog:
     """Read, filter, round and project."""
     input:
-        reads(
-            "catalog",
-            catalog="catalog.path",
-            simulated="results/{study}/simulated_catalog.parquet",
-            download="results/*/download.json",
-            region_files="regions",
-        ),
+        catalog=users_files(lambda study: study.catalog.paths),
+        simulated=result_if(lambda study: study.catalog.simulate, "simulated_catalog.parquet"),
+        region_files=users_files(region_files),
+        after=by_study(download_record),
+        settings=settings_file("catalog"),
     output:
-        "results/{study}/catalog.parquet",
-        "results/{study}/events.parquet",
-        "results/{study}/catalog.json",
-        "results/{study}/regions.json",
+        precursors="results/{study}/catalog.parquet",
+        events="results/{study}/events.parquet",
+        summary="results/{study}/catalog.json",
+        regions="results/{study}/regions.json",
+        receipt="results/{study}/receipts/catalog.sha256",
     log:
         "results/{study}/logs/catalog.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 2
     resources:
         **growing(mem_mb=(4000, 20), minutes=(10, 0.2)),
     params:
-        stage=stage("catalog"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            "catalog",
+            "regions",
+            "periods.start",
+            "magnitudes.m0",
+            "magnitudes.m_target",
+            "magnitudes.completeness",
+        ),
+        files=by_study(catalog_files),
+    script:
+        "../scripts/catalog.py"
 
 
 rule b_value:
     """The b-value, and completeness through time."""
     input:
-        reads(
-            "b_value",
-            events="results/{study}/events.parquet",
-        ),
+        events="results/{study}/events.parquet",
+        settings=settings_file("b_value"),
     output:
-        "results/{study}/b_value.json",
+        b_value="results/{study}/b_value.json",
+        receipt="results/{study}/receipts/b_value.sha256",
     log:
         "results/{study}/logs/b_value.log",
+    priority: 1
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(600, 15), minutes=(5, 0.2)),
     params:
-        stage=stage("b_value"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*PERIOD_KEYS, "magnitudes", "catalog.round_magnitudes_to"),
+    script:
+        "../scripts/b_value.py"
 
 
 rule health:
     """Look for gaps, duplicates and other faults of the catalog."""
     input:
-        reads(
-            "health",
-            events="results/{study}/events.parquet",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-        ),
+        events="results/{study}/events.parquet",
+        catalog_summary="results/{study}/catalog.json",
+        regions="results/{study}/regions.json",
+        settings=settings_file("health"),
     output:
-        "results/{study}/health.json",
+        health="results/{study}/health.json",
+        receipt="results/{study}/receipts/health.sha256",
     log:
         "results/{study}/logs/health.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(600, 30), minutes=(5, 0.2)),
     params:
-        stage=stage("health"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*DATASET_KEYS),
+    script:
+        "../scripts/health.py"

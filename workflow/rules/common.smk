@@ -1,143 +1,151 @@
-# Read and check the studies, and define the helpers that the rules use.
-#
-# Each job runs a stage, which is a function of the package with its arguments (see
-# eepas_core/pipeline/stages/). Its receipt of code, settings and inputs decides what reruns.
+# The inputs, parameters and helpers that several rules share.
 
-import atexit
-import os
-import re
-import sys
-import time
-from contextlib import contextmanager
-from fnmatch import fnmatchcase
-from importlib.util import find_spec
-from pathlib import Path
+from eepas_app.workflow import receipts
+from eepas_app.workflow.fingerprint import fingerprint
+from eepas_app.workflow.plan import model_files, refit_dates
+from eepas_app.workflow.settings import pick
+from eepas_core.models.custom.discovery import installed_model
+from eepas_core.models.registry import chosen
 
-# With --sdm conda, a checkout needs nothing installed but Snakemake.
-if not find_spec("eepas_core"):
-    sys.path.insert(0, str(Path(workflow.snakefile).resolve().parents[2] / "src"))
-
-from eepas_core.engine.snakemake_hooks import (
-    StageParameter,
-    cancel_scheduler_timers,
-    declared_inputs,
-    is_module,
-    is_nameable,
-    use_receipts,
-)
-from eepas_core.engine.receipts import Receipts
-from eepas_core.engine.workers import run_job, warm_up
-from eepas_catalog.errors import InputError
-from eepas_catalog.files import ENTERED, as_typed
-from eepas_core.models.registry import MODELS
-from eepas_core.pipeline.invocation import Invocation
-from eepas_core.resources import ROOT
-from eepas_core.study.mappings import dotted
-
-STARTED = time.time()
-ENVIRONMENT = str(ROOT / "envs/environment.yaml")
-IS_MAIN = not is_module(workflow) and len(workflow.included_stack) == 2  # Snakefile, and this
-
-if workflow.overwrite_workdir:
-    os.environ.update({ENTERED: str(Path.cwd())})
+# Inputs that depend on the study
 
 
-@contextmanager
-def short_errors():
-    """End with the message alone: Snakemake would wrap an exception in a traceback."""
-    try:
-        yield
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        raise SystemExit(1)
-    except ModuleNotFoundError as error:  # with --sdm conda, for the area of an FDSN download
-        advice = "Install the package beside Snakemake: `pip install .` in its checkout."
-        print(f"Error: planning this study needs {error.name}. {advice}", file=sys.stderr)
-        raise SystemExit(1)
+def by_study(function):
+    """An input or a parameter that is a function of the job's study."""
+
+    def of_wildcards(wildcards):
+        with short_errors():
+            return function(final_plan().studies[wildcards.study])
+
+    return of_wildcards
 
 
-with short_errors():
-    INVOCATION = Invocation(workflow, config, IS_MAIN)
-PLAN = INVOCATION.first_plan  # says which studies and rules there are
-use_receipts(workflow)
-
-CUSTOM_MODELS = sorted({name for study in PLAN.studies.values() for name in study.custom_models})
-FITS = [f"results/{{study}}/{model}.json" for model in [*MODELS, *CUSTOM_MODELS]]
+def results(function):
+    """Those files of the study's results folder that the function lists."""
+    return by_study(lambda study: [f"results/{study.study}/{file}" for file in function(study)])
 
 
-wildcard_constraints:
-    study="|".join(map(re.escape, PLAN.studies)),
-    stage=r"\d+",
-    part=r"\d+",
-    parts=r"\d+",
+def result_if(is_wanted, file):
+    return by_study(lambda study: f"results/{study.study}/{file}" if is_wanted(study) else [])
 
 
-def current_plan():
-    """For input functions. Unlike PLAN, it knows which files the user's own rules make."""
-    with short_errors():
-        return INVOCATION.plan
+def users_files(function):
+    """Their paths have a module's prefix already, and `local` keeps it from being added again."""
+    return by_study(lambda study: [local(path) for path in function(study) if is_nameable(path)])
 
 
-def find_stage(which, wildcards):
-    """`which` is a stage of PLAN, or a stage's name, which may hold the job's wildcards."""
-    plan = current_plan()
-    if not isinstance(which, str):
-        return next(each for each in plan.stages() if each.log == which.log)
-    with short_errors():
-        return plan.stage(wildcards.study, which.format(**wildcards))
+def is_nameable(path):
+    """Snakemake takes `{a}` for a wildcard and `<a>` for a variable, and has no escape for them.
 
-
-def stage(which):
-    return StageParameter(lambda wildcards: find_stage(which, wildcards))
-
-
-def reads(which, **patterns):
-    """A stage's inputs by name. Each pattern is a path, or a key of the study that names files.
-
-    A path may hold `*`. What a stage reads depends on the study, so a name may be left with no
-    file: the b-value is not read if it is typed in, for example.
+    The receipt follows such a file through the rule's parameter `files`.
     """
-
-    def inputs(wildcards):
-        job = find_stage(which, wildcards)
-        unnamed, named = declared_inputs(job), {}
-        for name, given in patterns.items():
-            listed = given if isinstance(given, list) else [given]
-            globs = [path for pattern in listed for path in resolved(pattern, job, wildcards)]
-            if found := [path for path in unnamed if any(fnmatchcase(path, g) for g in globs)]:
-                named[name] = found
-                unnamed = sorted(set(unnamed) - set(found))
-        if unnamed:
-            named["others"] = unnamed
-        return {name: [local(path) for path in paths] for name, paths in named.items()}
-
-    return unpack(inputs)
+    return not re.search(r"[{}<]", path)
 
 
-def resolved(pattern, job, wildcards):
-    """The pattern's paths, with the module's prefix, for `fnmatch`."""
-    plan = current_plan()
-    study = wildcards.get("study") or Path(job.folder).name
-    if pattern.startswith("results/"):
-        paths = [plan.layout.prefixed(pattern.format(**dict(wildcards.items()) | {"study": study}))]
-    else:
-        settings = dotted(plan.studies[study].model_dump(include={pattern.partition(".")[0]}))
-        values = [value for key, value in settings.items() if key.startswith(pattern)]
-        paths = [path for each in values for path in (each if isinstance(each, list) else [each])]
-    globs = (path.replace("[", "[[]") for path in paths if isinstance(path, str))
-    return [
-        re.sub(r"\{(start|end)\}", "*", glob) for glob in globs
-    ]  # a rival's file for each window
+def has_eepas(study):
+    return "eepas" in chosen(study)
 
 
-def paths_of(job):
-    """A stage's paths have the module's prefix already. `local` keeps it from being added again."""
-    return [local(path) for path in job.paths]
+def of_each_fit(file):
+    """That file of the study's own fit, and of each refit."""
+    return lambda study: [file, *(f"refits/{day}/{file}" for day in refit_dates(study))]
 
 
-def perform(params, threads, log, conda_env):
-    if not run_job(params.stage, threads, log[0], conda_env):
-        raise WorkflowError(f"`{params.stage.name}` failed.")
+DATASET = {
+    "precursors": "results/{study}/catalog.parquet",
+    "catalog_summary": "results/{study}/catalog.json",
+    "regions": "results/{study}/regions.json",
+}
+LEARNING_SET = DATASET | {"b_value": "results/{study}/b_value.json"}
+FITTED_MODELS = DATASET | {
+    "parameters": results(of_each_fit("parameters.json")),
+    "weights": results(lambda study: of_each_fit("weights.parquet")(study) * has_eepas(study)),
+    "model_files": users_files(model_files),
+}
+
+# Parameters
+
+
+def study_keys(*keys):
+    """Those keys of the study. They are all of it that the rule's script can see."""
+    return by_study(lambda study: pick(study, keys))
+
+
+def model_packages(study):
+    """The digests of the installed packages that its custom models come from."""
+    models = study.custom_models
+    return {name: installed_model(name).digest for name in models if not models[name].path}
+
+
+PERIOD_KEYS = ["periods.start", "periods.learning_start", "periods.learning_end", "periods.no_data"]
+DATASET_KEYS = [
+    *PERIOD_KEYS,
+    "magnitudes.m0",
+    "magnitudes.m_target",
+    "magnitudes.completeness",
+    "catalog.round_magnitudes_to",
+    "catalog.spread_coarse_values",
+]
+THRESHOLD_KEYS = [*DATASET_KEYS, "magnitudes.m_max", "delay_days"]
+LEARNING_KEYS = [*THRESHOLD_KEYS, "integration.fit"]
+VARIANT_KEYS = ["eepas.lead_time_years", "eepas.hybrid", "eepas.compensation", "eepas.omega"]
+GRID_KEYS = ["forecast.cell_degrees", "forecast.magnitude_bin"]
+CHOICE_KEYS = ["models", "custom_models", "frozen"]  # say which models there are
+FORECAST_KEYS = [*THRESHOLD_KEYS, *VARIANT_KEYS, *GRID_KEYS, *CHOICE_KEYS, "integration.forecast"]
+WINDOW_KEYS = [*PERIOD_KEYS, "periods.testing_end", "forecast"]
+SCORING_KEYS = ["evaluation.simulations", "evaluation.seed", "evaluation.count_variance"]
+# For a job that fits every model.
+FIT_KEYS = [
+    *LEARNING_KEYS,
+    *CHOICE_KEYS,
+    *["catalog.min_depth_km", "catalog.max_depth_km", "magnitudes"],
+    *["ppe", "aftershocks", "weights", "psi", "eepas", "smoothing"],
+]
+
+# What reruns
+
+PLANNED = {}  # by receipt, the settings of each job in this run
+
+
+def settings_file(rule_name, script=None, is_due=None):
+    """An input that is newer than the job's outputs just when its receipt no longer holds.
+
+    It has the rule's `params` and the fingerprint of its script, which is by default named after
+    the rule. `is_due` is a function that can ask for the job whatever its receipt says.
+    """
+    source = Path(workflow.source_path(f"../scripts/{script or rule_name}.py"))
+
+    def of_wildcards(wildcards):
+        own = getattr(rules, rule_name)
+        outputs = [Path(str(path).format(**wildcards)) for path in own.output]
+        receipt = Path(str(own.output.receipt).format(**wildcards))
+        params = {name: own_value(value, wildcards) for name, value in own.params.items()}
+        settings = receipts.settings_of(params, fingerprint(source))
+        if workflow.is_main_process:
+            restore_dates()
+        reasons = receipts.why_outdated(receipt, settings)
+        if reasons and receipt.exists() and receipt not in PLANNED:
+            logger.info(f"[{receipt.parts[-3]}] {receipt.stem}: {'; '.join(reasons[:3])}")
+        PLANNED[receipt] = settings
+        must_run = bool(reasons) or bool(is_due and is_due())
+        parts = [part for part in receipt.with_suffix(".json").parts if part not in ("/", "..")]
+        path = Path(".snakemake", "settings", *(part for part in parts if part != "receipts"))
+        receipts.write_settings(path, settings, outdated=outputs if must_run else [])
+        return local(str(path)) if must_run else ancient(local(str(path)))
+
+    return of_wildcards
+
+
+def own_value(value, wildcards):
+    return value(wildcards) if callable(value) else value
+
+
+@cache
+def restore_dates():
+    receipts.restore_dates(Path(PLAN.layout.results(name)) for name in PLAN.studies)
+
+
+# Resources
 
 
 def size_mb(input):
@@ -161,9 +169,7 @@ def threads_above(input_mb):
     return lambda wildcards, input: 4 if size_mb(input) > input_mb else 1
 
 
-def evaluation_threads(wildcards):
-    """With no stored grids to read, the evaluation makes the forecasts itself."""
-    return 1 if PLAN.studies[wildcards.study].forecast.stores_grids else 4
+# Targets
 
 
 def of_every_study(*files):
@@ -172,58 +178,12 @@ def of_every_study(*files):
 
 def tested_studies():
     with short_errors():
-        if names := [name for name, study in PLAN.studies.items() if study.periods.testing_end]:
-            return names
+        if studies := [study for study in PLAN.studies.values() if study.periods.testing_end]:
+            return studies
         raise InputError(
             "this target needs `periods.testing_end`. Add it, or use `eepas forecast`."
         )
 
 
 def of_tested_studies(file):
-    return lambda wildcards: [f"results/{name}/{file}" for name in tested_studies()]
-
-
-def stages_of(rule_name):
-    return [job for job in PLAN.stages() if job.rule == rule_name]
-
-
-def every_forecast(wildcards):
-    tested_studies()
-    return [path for job in stages_of("forecast_windows") for path in paths_of(job)]
-
-
-def repeat_errors():
-    """Say last what went wrong, below Snakemake's own account."""
-    for log in sorted({Path(job.log) for job in current_plan().stages()}):
-        if log.is_file() and log.stat().st_mtime > STARTED:
-            error = re.search(r"^Error: .*", log.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-            if error:
-                print(f"\n{as_typed(log)}\n{error[0].strip()}", file=sys.stderr)
-
-
-def print_closing_lines():
-    plan = current_plan()
-    try:
-        from eepas_app.report.summary import closing_lines
-    except ImportError:  # with --sdm conda, only the jobs may have the libraries
-        lines = "\n".join(f"Results: {as_typed(each.folder)}" for each in plan.wirings.values())
-    else:
-        lines = closing_lines(plan, Receipts(trust_touch=True, after_run=True))
-    atexit.register(print, lines + plan.note_on_touched())
-
-
-if IS_MAIN:
-
-    onstart:
-        deploys = workflow.deployment_settings.deployment_method
-        if workflow.local_exec and workflow.cores > 1 and not (workflow.touch or deploys):
-            warm_up("eepas_core.models.etas.fit", "eepas_core.evaluation.testing", "joblib")
-
-    onsuccess:
-        if not workflow.touch:
-            current_plan().tidy()
-        print_closing_lines()
-        cancel_scheduler_timers()
-
-    onerror:
-        atexit.register(repeat_errors)
+    return lambda wildcards: [f"results/{study.study}/{file}" for study in tested_studies()]

@@ -1,27 +1,32 @@
 # The job that an agency runs every day. See docs/how-to/run-every-day.md.
 
 
+def first_fit(study):
+    """The fit is an input only while it is absent: otherwise each new event would refit it."""
+    is_fitted = study.frozen or Path(PLAN.layout.results(study.study), "parameters.json").exists()
+    return [] if is_fitted else ["parameters.json"]
+
+
 rule update_issue_score:
     """Bring the catalog up to now, issue tomorrow's forecasts, and score the finished ones.
 
-    The archive, issued/, is no output, so that Snakemake never deletes it.
+    The catalog and the archive, issued/, are no outputs, so that Snakemake never deletes them.
     """
     input:
-        reads(
-            "daily",
-            first_fit="results/{study}/parameters.json",
-        ),
+        after=results(first_fit),
+        settings=settings_file("update_issue_score", "daily", is_due=lambda: True),
     output:
-        "results/{study}/daily.json",
+        day="results/{study}/daily.json",
+        receipt="results/{study}/receipts/daily.sha256",
     log:
         "results/{study}/logs/daily.log",
     localrule: True  # compute nodes may have no network
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 4
     resources:
         **growing(mem_mb=(4000, 0), minutes=(60, 0)),
     params:
-        stage=stage("daily"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*EVERY_KEY, "folder"),
+    script:
+        "../scripts/daily.py"

@@ -1,197 +1,255 @@
-# The steps of the EEPAS fit, and its uncertainty.
+# The paper's models: PPE, the aftershock model and its weights, Ψ, and the stages of EEPAS's fit.
+
+from eepas_app.workflow.plan import eepas_stages, start_files
 
 
-rule psi:
-    """Search for Ψ, and fit its scaling relations."""
+def stage_of(wildcards):
+    stages = by_study(eepas_stages)(wildcards)
+    with short_errors():
+        if not 1 <= int(wildcards.stage) <= len(stages):
+            raise InputError(f"The study {wildcards.study} has no EEPAS stage {wildcards.stage}.")
+    return stages[int(wildcards.stage) - 1]
+
+
+def stage_keys(wildcards):
+    keys = [*LEARNING_KEYS, *VARIANT_KEYS, "eepas.initial", "eepas.bounds", "eepas.widening"]
+    return study_keys(*keys, *["eepas.priors"] * stage_of(wildcards).priors)(wildcards)
+
+
+def previous_stage(wildcards):
+    number = int(wildcards.stage) - 1
+    return f"results/{wildcards.study}/eepas/stage_{number}.json" if number else []
+
+
+def shares_of_starts(wildcards):
+    stage_of(wildcards)
+    return results(lambda study: start_files(study, int(wildcards.stage)))(wildcards)
+
+
+def stage_files(study):
+    return [f"eepas/stage_{number}.json" for number, _ in enumerate(eepas_stages(study), 1)]
+
+
+def starts_from_psi(study):
+    return study.eepas.initial == "psi"
+
+
+rule ppe:
+    """Fit Proximity to Past Earthquakes."""
     input:
-        reads(
-            "psi",
-            events="results/{study}/events.parquet",
-        ),
+        **LEARNING_SET,
+        settings=settings_file("ppe"),
     output:
-        "results/{study}/psi/scaling.json",
-        "results/{study}/psi/identifications.parquet",
+        fit="results/{study}/ppe.json",
+        receipt="results/{study}/receipts/ppe.sha256",
     log:
-        "results/{study}/logs/psi.log",
+        "results/{study}/logs/ppe.log",
+    priority: 2  # the longest chain of jobs starts here
     conda:
-        ENVIRONMENT
-    threads: threads_above(30)
+        "../../envs/environment.yaml"
+    threads: threads_above(8)
     resources:
-        **growing(mem_mb=(500, 20), minutes=(5, 0.2)),
+        **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        stage=stage("psi"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "ppe", "frozen"),
+    script:
+        "../scripts/ppe.py"
 
 
 rule aftershocks:
     """Fit ν and κ."""
     input:
-        reads(
-            "aftershocks",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        settings=settings_file("aftershocks"),
     output:
-        "results/{study}/aftershocks.json",
+        fit="results/{study}/aftershocks.json",
+        receipt="results/{study}/receipts/aftershocks.sha256",
     log:
         "results/{study}/logs/aftershocks.log",
-    priority: 1
+    priority: 2
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(500, 20), minutes=(5, 0.2)),
     params:
-        stage=stage("aftershocks"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "aftershocks", "frozen"),
+    script:
+        "../scripts/aftershocks.py"
 
 
 rule weights:
     """Weigh each precursor by the chance that it is no aftershock."""
     input:
-        reads(
-            "weights",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-            aftershocks="results/{study}/aftershocks.json",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        aftershocks="results/{study}/aftershocks.json",
+        settings=settings_file("weights"),
     output:
-        "results/{study}/weights.parquet",
+        weights="results/{study}/weights.parquet",
+        receipt="results/{study}/receipts/weights.sha256",
     log:
         "results/{study}/logs/weights.log",
-    priority: 1
+    priority: 2
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(500, 20), minutes=(5, 0.2)),
     params:
-        stage=stage("weights"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "aftershocks", "weights", "eepas.mean_weight", "frozen"),
+    script:
+        "../scripts/weights.py"
+
+
+rule psi:
+    """Search for Ψ, and fit its scaling relations."""
+    input:
+        events="results/{study}/events.parquet",
+        settings=settings_file("psi"),
+    output:
+        scaling="results/{study}/psi/scaling.json",
+        identifications="results/{study}/psi/identifications.parquet",
+        receipt="results/{study}/receipts/psi.sha256",
+    log:
+        "results/{study}/logs/psi.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: threads_above(30)
+    resources:
+        **growing(mem_mb=(500, 20), minutes=(5, 0.2)),
+    params:
+        study=study_keys(*DATASET_KEYS, "psi"),
+    script:
+        "../scripts/psi.py"
 
 
 rule eepas_starts:
     """One job's share of a multistart."""
     input:
-        reads(
-            "eepas_stage_{stage}.{part}_of_{parts}",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-            weights="results/{study}/weights.parquet",
-            psi="results/{study}/psi/*",
-            previous_stage="results/{study}/eepas/stage_*.json",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        weights="results/{study}/weights.parquet",
+        psi=result_if(starts_from_psi, "psi/scaling.json"),
+        previous=previous_stage,
+        settings=settings_file("eepas_starts"),
     output:
-        "results/{study}/eepas/starts/stage_{stage}.{part}_of_{parts}.json",
+        search="results/{study}/eepas/starts/stage_{stage}.{part}_of_{parts}.json",
+        receipt="results/{study}/receipts/eepas_stage_{stage}.{part}_of_{parts}.sha256",
     log:
         "results/{study}/logs/eepas_stage_{stage}.{part}_of_{parts}.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 4
     resources:
         **growing(mem_mb=(600, 80), minutes=(10, 1)),
     params:
-        stage=stage("eepas_stage_{stage}.{part}_of_{parts}"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=stage_keys,
+        stage=lambda wildcards: stage_of(wildcards).model_dump(),
+    script:
+        "../scripts/eepas_starts.py"
 
 
 rule eepas_stage:
     """Fit one stage's free parameters."""
     input:
-        reads(
-            "eepas_stage_{stage}",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-            weights="results/{study}/weights.parquet",
-            psi="results/{study}/psi/*",
-            previous_stage="results/{study}/eepas/stage_*.json",
-            starts="results/{study}/eepas/starts/*",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        weights="results/{study}/weights.parquet",
+        psi=result_if(starts_from_psi, "psi/scaling.json"),
+        previous=previous_stage,
+        starts=shares_of_starts,
+        settings=settings_file("eepas_stage"),
     output:
-        "results/{study}/eepas/stage_{stage}.json",
+        fit="results/{study}/eepas/stage_{stage}.json",
+        receipt="results/{study}/receipts/eepas_stage_{stage}.sha256",
     log:
         "results/{study}/logs/eepas_stage_{stage}.log",
-    priority: 1
+    priority: 2
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(600, 80), minutes=(10, 1)),
     params:
-        stage=stage("eepas_stage_{stage}"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=stage_keys,
+        stage=lambda wildcards: stage_of(wildcards).model_dump(),
+    script:
+        "../scripts/eepas_stage.py"
+
+
+rule eepas:
+    """Conclude the EEPAS fit from its stages."""
+    input:
+        **LEARNING_SET,
+        stages=results(stage_files),
+        settings=settings_file("eepas"),
+    output:
+        fit="results/{study}/eepas.json",
+        receipt="results/{study}/receipts/eepas.sha256",
+    log:
+        "results/{study}/logs/eepas.log",
+    priority: 2
+    conda:
+        "../../envs/environment.yaml"
+    threads: 1
+    resources:
+        **growing(mem_mb=(1000, 80), minutes=(10, 1)),
+    params:
+        study=study_keys(*LEARNING_KEYS, *VARIANT_KEYS),
+        stages=by_study(stage_files),
+    script:
+        "../scripts/eepas.py"
 
 
 rule uncertainty:
     """Profile each fitted parameter."""
     input:
-        reads(
-            "uncertainty",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-            weights="results/{study}/weights.parquet",
-            eepas="results/{study}/eepas.json",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        weights="results/{study}/weights.parquet",
+        eepas="results/{study}/eepas.json",
+        settings=settings_file("uncertainty"),
     output:
-        "results/{study}/uncertainty.json",
+        uncertainty="results/{study}/uncertainty.json",
+        receipt="results/{study}/receipts/uncertainty.sha256",
     log:
         "results/{study}/logs/uncertainty.log",
     priority: 1
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(600, 80), minutes=(10, 2)),
     params:
-        stage=stage("uncertainty"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            *LEARNING_KEYS, *VARIANT_KEYS, "eepas.stages", "eepas.priors", "uncertainty.level"
+        ),
+    script:
+        "../scripts/uncertainty.py"
 
 
 rule count_band:
     """Carry the parameters' uncertainty into the expected counts."""
     input:
-        reads(
-            "count_band",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            ppe="results/{study}/ppe.json",
-            weights="results/{study}/weights.parquet",
-            eepas="results/{study}/eepas.json",
-            uncertainty="results/{study}/uncertainty.json",
-        ),
+        **LEARNING_SET,
+        ppe="results/{study}/ppe.json",
+        weights="results/{study}/weights.parquet",
+        eepas="results/{study}/eepas.json",
+        uncertainty="results/{study}/uncertainty.json",
+        settings=settings_file("count_band"),
     output:
-        "results/{study}/count_band.json",
+        band="results/{study}/count_band.json",
+        receipt="results/{study}/receipts/count_band.sha256",
     log:
         "results/{study}/logs/count_band.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(800, 60), minutes=(5, 0.2)),
     params:
-        stage=stage("count_band"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, *VARIANT_KEYS, *WINDOW_KEYS, "integration.forecast"),
+    script:
+        "../scripts/count_band.py"

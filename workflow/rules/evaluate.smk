@@ -1,120 +1,125 @@
 # Score the forecasts: in the testing period, and inside the learning period.
 
+from eepas_app.workflow.plan import rival_files
+from eepas_core.pipeline.candidates import candidates
+
+
+def evaluation_threads(wildcards):
+    """With no stored grids to read, the evaluation makes the forecasts itself."""
+    return 1 if PLAN.studies[wildcards.study].forecast.stores_grids else 4
+
+
+def candidate_keys(study):
+    return {name: pick(each, FIT_KEYS + FORECAST_KEYS) for name, each in candidates(study).items()}
+
 
 rule evaluation:
     """Test and score the pseudo-prospective forecasts."""
     input:
-        reads(
-            "evaluation",
-            forecasts="results/{study}/forecasts/*",
-            ablations="results/{study}/ablations/*",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            parameters="results/{study}/parameters.json",
-            b_value="results/{study}/b_value.json",
-            weights="results/{study}/weights.parquet",
-            fits=FITS,
-            model_files="custom_models",
-            refits="results/{study}/refits/*",
-        ),
+        **FITTED_MODELS,
+        forecasts=results(lambda study: forecast_files(study, with_ablations=True)),
+        settings=settings_file("evaluation"),
     output:
-        "results/{study}/evaluation.json",
+        evaluation="results/{study}/evaluation.json",
+        receipt="results/{study}/receipts/evaluation.sha256",
     log:
         "results/{study}/logs/evaluation.log",
+    priority: 1
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: evaluation_threads
     resources:
         **growing(mem_mb=(2000, 1), minutes=(20, 0.01)),
     params:
-        stage=stage("evaluation"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*FORECAST_KEYS, *WINDOW_KEYS, *SCORING_KEYS),
+    script:
+        "../scripts/evaluation.py"
 
 
 rule horizons:
     """Score longer windows over the testing period."""
     input:
-        reads(
-            "horizons",
-            parameters="results/{study}/parameters.json",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            weights="results/{study}/weights.parquet",
-            fits=FITS,
-            model_files="custom_models",
-            refits="results/{study}/refits/*",
-        ),
+        **FITTED_MODELS,
+        settings=settings_file("horizons"),
     output:
-        "results/{study}/horizons.json",
+        horizons="results/{study}/horizons.json",
+        receipt="results/{study}/receipts/horizons.sha256",
     log:
         "results/{study}/logs/horizons.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 4
     resources:
         **growing(mem_mb=(2000, 20), minutes=(10, 1)),
     params:
-        stage=stage("horizons"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            *FORECAST_KEYS, *SCORING_KEYS, "periods.testing_end", "evaluation.horizons_months"
+        ),
+        refits=by_study(refit_dates),
+    script:
+        "../scripts/horizons.py"
 
 
 rule validation:
     """Rank candidate set-ups by forecasts made inside the learning period."""
     input:
-        reads(
-            "validation",
-            model_files="custom_models",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            events="results/{study}/events.parquet",
-        ),
+        **DATASET,
+        events="results/{study}/events.parquet",
+        model_files=users_files(model_files),
+        settings=settings_file("validation"),
     output:
-        "results/{study}/validation.json",
+        validation="results/{study}/validation.json",
+        receipt="results/{study}/receipts/validation.sha256",
     log:
         "results/{study}/logs/validation.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 4
     resources:
         **growing(mem_mb=(2000, 40), minutes=(60, 5)),
     params:
-        stage=stage("validation"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            *DATASET_KEYS,
+            *CHOICE_KEYS,
+            "forecast.window_months",
+            "forecast.window_days",
+            "forecast.store_grids",
+            "validation.folds",
+            "validation.horizons_months",
+            "evaluation.seed",
+        ),
+        candidates=by_study(candidate_keys),
+        packages=by_study(model_packages),
+    script:
+        "../scripts/validation.py"
 
 
 rule rivals:
     """Score other people's forecasts beside ours."""
     input:
-        reads(
-            "rivals",
-            b_value="results/{study}/b_value.json",
-            weights="results/{study}/weights.parquet",
-            fits=FITS,
-            model_files="custom_models",
-            refits="results/{study}/refits/*",
-            their_forecasts="evaluation.rivals",
-            forecasts="results/{study}/forecasts/*",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-        ),
+        **FITTED_MODELS,
+        forecasts=results(forecast_files),
+        their_forecasts=users_files(rival_files),
+        settings=settings_file("rivals"),
     output:
-        "results/{study}/rivals.json",
+        rivals="results/{study}/rivals.json",
+        receipt="results/{study}/receipts/rivals.sha256",
     log:
         "results/{study}/logs/rivals.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(1500, 1), minutes=(5, 0.01)),
     params:
-        stage=stage("rivals"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(
+            *FORECAST_KEYS,
+            *WINDOW_KEYS,
+            "evaluation.rivals",
+            "evaluation.seed",
+            "catalog.min_depth_km",
+            "catalog.max_depth_km",
+        ),
+        files=by_study(rival_files),
+    script:
+        "../scripts/rivals.py"

@@ -1,57 +1,98 @@
 # Pseudo-prospective forecasts from the frozen parameters.
 
+from eepas_core.models.base.interface import forecast_path
+from eepas_core.models.registry import ablations
+
+
+def stored_windows(study):
+    return study.testing_windows if study.forecast.stores_grids else []
+
+
+def forecast_files(study, windows=None, with_ablations=False):
+    """By default, those of every stored window."""
+    names = chosen(study) + ablations(chosen(study)) * with_ablations
+    windows = stored_windows(study) if windows is None else windows
+    return [forecast_path(name, start) for start, _ in windows for name in names]
+
+
+def next_files(study):
+    """The forecasts of the window after the catalog."""
+    return [f"next/{name}.parquet" for name in chosen(study)]
+
+
+def shares_of_windows(study):
+    """For each job, its number, its windows and its files. The first also forecasts `next/`."""
+    windows = stored_windows(study)
+    jobs = max(min(study.forecast.jobs, len(windows)), 1)
+    for part in range(jobs):
+        files = forecast_files(study, windows[part::jobs], with_ablations=True)
+        ahead = [] if part else [*next_files(study), "next/by_component.parquet"]
+        yield part + 1, windows[part::jobs], files + ahead
+
+
+def every_forecast(wildcards):
+    tested_studies()
+    return [f"results/{study.study}/{file}" for study, _, _, files in SHARES for file in files]
+
+
+def exported_files(study):
+    if not study.forecast.stores_grids:
+        raise InputError(
+            f"The study {study.study} stores no grid for its windows, so there is nothing to "
+            "export. Set `forecast.store_grids: true`."
+        )
+    return forecast_files(study)
+
 
 # A rule for each job, since the files that a job writes depend on its study.
-for number, share in enumerate(stages_of("forecast_windows"), 1):
+SHARES = [(study, *share) for study in PLAN.studies.values() for share in shares_of_windows(study)]
+for number, (study, part, windows, files) in enumerate(SHARES, 1):
 
     rule:
+        """Forecast each window on the grid, by every model."""
         name:
             f"forecast_windows_{number}"
         input:
-            reads(
-                share,
-                precursors="results/{study}/catalog.parquet",
-                catalog_summary="results/{study}/catalog.json",
-                regions="results/{study}/regions.json",
-                b_value="results/{study}/b_value.json",
-                weights="results/{study}/weights.parquet",
-                fits=FITS,
-                model_files="custom_models",
-                refits="results/{study}/refits/*",
-            ),
+            **FITTED_MODELS,
+            settings=settings_file(f"forecast_windows_{number}", "forecast_windows"),
         output:
-            paths_of(share),
+            [f"results/{{study}}/{file}" for file in files],
+            receipt=f"results/{{study}}/receipts/forecast_{part}.sha256",
         log:
-            local(share.log),
+            f"results/{{study}}/logs/forecast_{part}.log",
+        wildcard_constraints:
+            study=re.escape(study.study),
         priority: 1
         conda:
-            ENVIRONMENT
+            "../../envs/environment.yaml"
         threads: 4
         resources:
             **growing(mem_mb=(2000, 20), minutes=(10, 0.5)),
         params:
-            stage=stage(share),
-        run:
-            perform(params, threads, log, conda_env)
+            study=study_keys(*FORECAST_KEYS, *WINDOW_KEYS, "catalog.end"),
+            part=part,
+            windows=[list(window) for window in windows],
+            packages=by_study(model_packages),
+        script:
+            "../scripts/forecast_windows.py"
 
 
 rule export_dat:
     """Write the windows in the CSEP format, as NetCDF, and for floatCSEP."""
     input:
-        reads(
-            "export_dat",
-            forecasts="results/{study}/forecasts/*",
-        ),
+        forecasts=results(exported_files),
+        settings=settings_file("export_dat"),
     output:
-        directory("results/{study}/exports"),
+        folder=directory("results/{study}/exports"),
+        receipt="results/{study}/receipts/export_dat.sha256",
     log:
         "results/{study}/logs/export_dat.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(1000, 1), minutes=(10, 0.05)),
     params:
-        stage=stage("export_dat"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*CHOICE_KEYS, *WINDOW_KEYS, "catalog.min_depth_km", "catalog.max_depth_km"),
+    script:
+        "../scripts/export_dat.py"

@@ -1,277 +1,226 @@
-# Fit each model, and gather their parameters. The fits have priority, as the forecasts wait for them.
+# Fit the other models, and gather the parameters. Fits have priority: the forecasts wait for them.
+
+from eepas_app.workflow.plan import refit_files
+from eepas_core.fitted.parameters import model_settings
+from eepas_core.fitted.staleness import fit_settings
+
+
+def fit_files(study):
+    return [f"{name}.json" for name in chosen(study)]
+
+
+def refit_keys(study):
+    """Only a custom model is fitted on the grid."""
+    return pick(study, FIT_KEYS + GRID_KEYS * bool(study.custom_models))
+
+
+def code_of(model):
+    return lambda study: model_files(study, model)
 
 
 rule sup:
     """Fit the reference that is uniform in space and time."""
     input:
-        reads(
-            "sup",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-        ),
+        **LEARNING_SET,
+        settings=settings_file("sup"),
     output:
-        "results/{study}/sup.json",
+        fit="results/{study}/sup.json",
+        receipt="results/{study}/receipts/sup.sha256",
     log:
         "results/{study}/logs/sup.log",
     priority: 1
     conda:
-        ENVIRONMENT
-    threads: threads_above(8)
+        "../../envs/environment.yaml"
+    threads: 1
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        stage=stage("sup"),
-    run:
-        perform(params, threads, log, conda_env)
-
-
-rule ppe:
-    """Fit Proximity to Past Earthquakes."""
-    input:
-        reads(
-            "ppe",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-        ),
-    output:
-        "results/{study}/ppe.json",
-    log:
-        "results/{study}/logs/ppe.log",
-    priority: 1
-    conda:
-        ENVIRONMENT
-    threads: threads_above(8)
-    resources:
-        **growing(mem_mb=(1000, 80), minutes=(10, 1)),
-    params:
-        stage=stage("ppe"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS),
+    script:
+        "../scripts/sup.py"
 
 
 rule smoothing:
     """Fit the adaptively smoothed seismicity."""
     input:
-        reads(
-            "smoothing",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-        ),
+        **LEARNING_SET,
+        settings=settings_file("smoothing"),
     output:
-        "results/{study}/smoothing.json",
+        fit="results/{study}/smoothing.json",
+        receipt="results/{study}/receipts/smoothing.sha256",
     log:
         "results/{study}/logs/smoothing.log",
     priority: 1
     conda:
-        ENVIRONMENT
-    threads: threads_above(8)
+        "../../envs/environment.yaml"
+    threads: 1
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        stage=stage("smoothing"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "smoothing", "frozen"),
+    script:
+        "../scripts/smoothing.py"
 
 
 rule etas:
     """Fit ETAS, with the smoothed seismicity as its background."""
     input:
-        reads(
-            "etas",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            smoothing="results/{study}/smoothing.json",
-        ),
+        **LEARNING_SET,
+        smoothing="results/{study}/smoothing.json",
+        settings=settings_file("etas"),
     output:
-        "results/{study}/etas.json",
+        fit="results/{study}/etas.json",
+        receipt="results/{study}/receipts/etas.sha256",
     log:
         "results/{study}/logs/etas.log",
     priority: 1
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        stage=stage("etas"),
-    run:
-        perform(params, threads, log, conda_env)
-
-
-rule eepas:
-    """Conclude the EEPAS fit from its stages, which are in eepas.smk."""
-    input:
-        reads(
-            "eepas",
-            stages="results/{study}/eepas/stage_*.json",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-        ),
-    output:
-        "results/{study}/eepas.json",
-    log:
-        "results/{study}/logs/eepas.log",
-    priority: 1
-    conda:
-        ENVIRONMENT
-    threads: threads_above(8)
-    resources:
-        **growing(mem_mb=(1000, 80), minutes=(10, 1)),
-    params:
-        stage=stage("eepas"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "frozen"),
+    script:
+        "../scripts/etas.py"
 
 
 rule ensemble:
     """Learn the ensemble's weights from out-of-sample forecasts of the learning period."""
     input:
-        reads(
-            "ensemble",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            events="results/{study}/events.parquet",
-            b_value="results/{study}/b_value.json",
-        ),
+        **LEARNING_SET,
+        events="results/{study}/events.parquet",
+        settings=settings_file("ensemble"),
     output:
-        "results/{study}/ensemble.json",
+        fit="results/{study}/ensemble.json",
+        receipt="results/{study}/receipts/ensemble.sha256",
     log:
         "results/{study}/logs/ensemble.log",
     priority: 1
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(8)
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        stage=stage("ensemble"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*LEARNING_KEYS, "magnitudes", "smoothing", "eepas.priors.centre", "frozen"),
+    script:
+        "../scripts/ensemble.py"
 
 
-# The models of a user's own: see docs/how-to/own-model.md.
-for model in CUSTOM_MODELS:
+for model in sorted({name for study in PLAN.studies.values() for name in study.custom_models}):
 
     rule:
+        """Fit a model of the user's own: see docs/how-to/own-model.md."""
         name:
             model
         input:
-            reads(
-                model,
-                model_files="custom_models",
-                precursors="results/{study}/catalog.parquet",
-                catalog_summary="results/{study}/catalog.json",
-                regions="results/{study}/regions.json",
-                b_value="results/{study}/b_value.json",
-            ),
+            **LEARNING_SET,
+            model_files=users_files(code_of(model)),
+            settings=settings_file(model, "custom_model"),
         output:
-            f"results/{{study}}/{model}.json",
+            fit=f"results/{{study}}/{model}.json",
+            receipt=f"results/{{study}}/receipts/{model}.sha256",
         log:
             f"results/{{study}}/logs/{model}.log",
         priority: 1
         conda:
-            ENVIRONMENT
+            "../../envs/environment.yaml"
         threads: threads_above(8)
         resources:
             **growing(mem_mb=(1000, 80), minutes=(10, 1)),
         params:
-            stage=stage(model),
-        run:
-            perform(params, threads, log, conda_env)
+            study=study_keys(*LEARNING_KEYS, *GRID_KEYS, "custom_models", "frozen"),
+            model=model,
+            files=by_study(code_of(model)),
+            packages=by_study(model_packages),
+        script:
+            "../scripts/custom_model.py"
 
 
 rule parameters:
     """Freeze all that a later forecast needs."""
     input:
-        reads(
-            "parameters",
-            fits=FITS,
-            aftershocks="results/{study}/aftershocks.json",
-            weights="results/{study}/weights.parquet",
-            b_value="results/{study}/b_value.json",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-        ),
+        **LEARNING_SET,
+        fits=results(fit_files),
+        aftershocks=result_if(has_eepas, "aftershocks.json"),
+        weights=result_if(has_eepas, "weights.parquet"),
+        settings=settings_file("parameters"),
     output:
-        "results/{study}/parameters.json",
+        parameters="results/{study}/parameters.json",
+        receipt="results/{study}/receipts/parameters.sha256",
     log:
         "results/{study}/logs/parameters.log",
+    priority: 2
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(500, 5), minutes=(5, 0)),
     params:
-        stage=stage("parameters"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*DATASET_KEYS),
+        models=by_study(chosen),
+        model_settings=by_study(model_settings),
+        fit_settings=by_study(fit_settings),
+    script:
+        "../scripts/parameters.py"
 
 
 # A rule for each refit, since the files that it writes depend on its study's models.
-for number, refit in enumerate(stages_of("refit"), 1):
+REFITS = [(study, day) for study in PLAN.studies.values() for day in refit_dates(study)]
+for number, (study, day) in enumerate(REFITS, 1):
 
     rule:
+        """Fit every model again, to all that was known on that day."""
         name:
             f"refit_{number}"
         input:
-            reads(
-                refit,
-                model_files="custom_models",
-                precursors="results/{study}/catalog.parquet",
-                events="results/{study}/events.parquet",
-                catalog_summary="results/{study}/catalog.json",
-                regions="results/{study}/regions.json",
-            ),
+            **DATASET,
+            events="results/{study}/events.parquet",
+            model_files=users_files(model_files),
+            settings=settings_file(f"refit_{number}", "refit"),
         output:
-            paths_of(refit),
+            [f"results/{{study}}/{file}" for file in refit_files(study, day)],
+            receipt=f"results/{{study}}/receipts/refit_{day}.sha256",
         log:
-            local(refit.log),
+            f"results/{{study}}/logs/refit_{day}.log",
+        wildcard_constraints:
+            study=re.escape(study.study),
         priority: 1
         conda:
-            ENVIRONMENT
+            "../../envs/environment.yaml"
         threads: threads_above(8)
         resources:
             **growing(mem_mb=(2000, 80), minutes=(30, 3)),
         params:
-            stage=stage(refit),
-        run:
-            perform(params, threads, log, conda_env)
+            study=by_study(refit_keys),
+            day=day,
+            packages=by_study(model_packages),
+        script:
+            "../scripts/refit.py"
 
 
 rule refits:
     """Tabulate how the parameters moved from refit to refit."""
     input:
-        reads(
-            "refits",
-            parameters="results/{study}/parameters.json",
-            fits=FITS,
-            refits="results/{study}/refits/*",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
+        catalog_summary="results/{study}/catalog.json",
+        parameters=results(of_each_fit("parameters.json")),
+        fits=results(
+            lambda study: [f for each in fit_files(study) for f in of_each_fit(each)(study)]
         ),
+        settings=settings_file("refits"),
     output:
-        "results/{study}/refits.json",
+        history="results/{study}/refits.json",
+        receipt="results/{study}/receipts/refits.sha256",
     log:
         "results/{study}/logs/refits.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(500, 5), minutes=(5, 0)),
     params:
-        stage=stage("refits"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*CHOICE_KEYS),
+        refits=by_study(refit_dates),
+    script:
+        "../scripts/refits.py"

@@ -1,138 +1,168 @@
 # What people read: the next forecast, the report, and the comparison of several studies.
 
+from eepas_core.pipeline.studies import study_class
+
+EVERY_KEY = [key for key in study_class().model_fields if key != "folder"]
+COMPARISON = [f"results/{PLAN.first}/comparison.{kind}" for kind in ("json", "csv")]
+COMPARISON *= len(PLAN.studies) > 1
+
+
+def input_files(study):
+    return [*study.catalog.paths, *study.regions.paths.values(), *model_files(study)]
+
+
+def is_tested(study):
+    return bool(study.periods.testing_end)
+
+
+def has_psi(study):
+    return has_eepas(study) and study.psi.enabled
+
+
+def has_uncertainty(study):
+    return has_eepas(study) and study.uncertainty.enabled
+
+
+def has_count_band(study):
+    """The band is that of one frozen fit, and would be slow to work out for thousands of windows."""
+    return has_uncertainty(study) and stored_windows(study) and not refit_dates(study)
+
 
 rule provenance:
     """Record the whole study, the inputs' checksums and the versions."""
     input:
-        reads(
-            "provenance",
-            catalog="catalog.path",
-            simulated="results/{study}/simulated_catalog.parquet",
-            region_files="regions",
-            model_files="custom_models",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-        ),
+        given=users_files(input_files),
+        simulated=result_if(lambda study: study.catalog.simulate, "simulated_catalog.parquet"),
+        catalog_summary="results/{study}/catalog.json",
+        settings=settings_file("provenance"),
     output:
-        "results/{study}/provenance.json",
+        provenance="results/{study}/provenance.json",
+        receipt="results/{study}/receipts/provenance.sha256",
     log:
         "results/{study}/logs/provenance.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 1
     resources:
         **growing(mem_mb=(200, 0), minutes=(5, 0)),
     params:
-        stage=stage("provenance"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*EVERY_KEY),
+        files=by_study(input_files),
+    script:
+        "../scripts/provenance.py"
 
 
 rule outlook:
     """Sum up the next window's forecasts."""
     input:
-        reads(
-            "outlook",
-            model_files="custom_models",
-            next_window="results/{study}/next/*",
-            refits="results/{study}/refits/*",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            weights="results/{study}/weights.parquet",
-            fits=FITS,
-        ),
+        **DATASET,
+        parameters="results/{study}/parameters.json",
+        weights=result_if(has_eepas, "weights.parquet"),
+        model_files=users_files(model_files),
+        forecasts=results(next_files),
+        components="results/{study}/next/by_component.parquet",
+        settings=settings_file("outlook"),
     output:
-        [f"results/{{study}}/{file}" for file in stages_of("outlook")[0].outputs],
+        outlook="results/{study}/next/outlook.json",
+        influences="results/{study}/next/influences.parquet",
+        kernels="results/{study}/next/kernels.parquet",
+        receipt="results/{study}/receipts/outlook.sha256",
     log:
         "results/{study}/logs/outlook.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: threads_above(100)
     resources:
         **growing(mem_mb=(2000, 4), minutes=(10, 0.05)),
     params:
-        stage=stage("outlook"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*FORECAST_KEYS),
+    script:
+        "../scripts/outlook.py"
 
 
 rule report_page:
     """Draw the figures, and write one self-contained page."""
     input:
-        reads(
-            "report",
-            provenance="results/{study}/provenance.json",
-            health="results/{study}/health.json",
-            events="results/{study}/events.parquet",
-            precursors="results/{study}/catalog.parquet",
-            catalog_summary="results/{study}/catalog.json",
-            regions="results/{study}/regions.json",
-            b_value="results/{study}/b_value.json",
-            weights="results/{study}/weights.parquet",
-            fits=FITS,
-            aftershocks="results/{study}/aftershocks.json",
-            stages="results/{study}/eepas/stage_*.json",
-            parameters="results/{study}/parameters.json",
-            psi="results/{study}/psi/*",
-            uncertainty="results/{study}/uncertainty.json",
-            count_band="results/{study}/count_band.json",
-            forecasts="results/{study}/forecasts/*",
-            next_window="results/{study}/next/*",
-            evaluation="results/{study}/evaluation.json",
-            horizons="results/{study}/horizons.json",
-            rivals="results/{study}/rivals.json",
-            validation="results/{study}/validation.json",
-            refits="results/{study}/refits.json",
+        **LEARNING_SET,
+        events="results/{study}/events.parquet",
+        provenance="results/{study}/provenance.json",
+        health="results/{study}/health.json",
+        parameters="results/{study}/parameters.json",
+        fits=results(fit_files),
+        stages=results(stage_files),
+        aftershocks=result_if(has_eepas, "aftershocks.json"),
+        weights=result_if(has_eepas, "weights.parquet"),
+        psi=result_if(has_psi, "psi/scaling.json"),
+        identifications=result_if(has_psi, "psi/identifications.parquet"),
+        uncertainty=result_if(has_uncertainty, "uncertainty.json"),
+        count_band=result_if(has_count_band, "count_band.json"),
+        forecasts=results(forecast_files),
+        next_forecasts=results(next_files),
+        outlook="results/{study}/next/outlook.json",
+        components="results/{study}/next/by_component.parquet",
+        influences="results/{study}/next/influences.parquet",
+        kernels="results/{study}/next/kernels.parquet",
+        evaluation=result_if(is_tested, "evaluation.json"),
+        horizons=result_if(
+            lambda study: is_tested(study) and study.evaluation.horizons_months, "horizons.json"
         ),
+        rivals=result_if(lambda study: is_tested(study) and study.evaluation.rivals, "rivals.json"),
+        validation=result_if(lambda study: study.validation.enabled, "validation.json"),
+        refits=result_if(refit_dates, "refits.json"),
+        settings=settings_file("report_page"),
     output:
-        report("results/{study}/report.html", category="{study}", subcategory="Report"),
-        report(
+        page=report("results/{study}/report.html", category="{study}", subcategory="Report"),
+        figures=report(
             directory("results/{study}/figures"),
             patterns=["{name}.png"],
             category="{study}",
             subcategory="Figures",
         ),
+        receipt="results/{study}/receipts/report.sha256",
     log:
         "results/{study}/logs/report.log",
     conda:
-        ENVIRONMENT
+        "../../envs/environment.yaml"
     threads: 2
     resources:
         **growing(mem_mb=(1500, 4), minutes=(5, 0.02)),
     params:
-        stage=stage("report"),
-    run:
-        perform(params, threads, log, conda_env)
+        study=study_keys(*EVERY_KEY),
+    script:
+        "../scripts/report_page.py"
 
 
-if PLAN.comparison:
+if COMPARISON:
 
-    rule:
-        name:
-            "comparison"
+    rule comparison:
+        """Put the studies side by side in one table."""
         input:
-            reads(
-                PLAN.comparison,
-                fits="results/*/eepas.json",
-                evaluations="results/*/evaluation.json",
-                precursors="results/*/catalog.parquet",
-                catalog_summaries="results/*/catalog.json",
-                regions="results/*/regions.json",
-            ),
+            fits=[
+                f"results/{name}/eepas.json"
+                for name in PLAN.studies
+                if has_eepas(PLAN.studies[name])
+            ],
+            evaluations=[
+                f"results/{name}/evaluation.json"
+                for name in PLAN.studies
+                if is_tested(PLAN.studies[name])
+            ],
+            catalog_summaries=of_every_study("catalog.json"),
+            settings=settings_file("comparison"),
         output:
-            paths_of(PLAN.comparison),
+            COMPARISON,
+            receipt=f"results/{PLAN.first}/receipts/comparison.sha256",
         log:
-            local(PLAN.comparison.log),
+            f"results/{PLAN.first}/logs/comparison.log",
         localrule: True
         conda:
-            ENVIRONMENT
+            "../../envs/environment.yaml"
         threads: 1
         resources:
             **growing(mem_mb=(400, 0), minutes=(5, 0)),
         params:
-            stage=stage(PLAN.comparison),
-        run:
-            perform(params, threads, log, conda_env)
+            study={},
+            studies=list(PLAN.studies),
+            tested=[name for name in PLAN.studies if is_tested(PLAN.studies[name])],
+        script:
+            "../scripts/comparison.py"

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from eepas_app.commands.study_file import enter_study
 from eepas_catalog.files import replacing
-from eepas_core.resources import ROOT
+from eepas_core.resources import ROOT, SNAKEFILE
 
 _TARGETS = ("all", "fit", "forecast", "evaluate", "report", "export", "validate", "daily")
 _ROUTINE = re.compile(
@@ -48,31 +48,15 @@ def run(arguments: argparse.Namespace) -> int:
     def given(*names: str) -> bool:
         return any(flag.startswith(names) for flag in flags)
 
-    command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", str(ROOT / "Snakefile")]
+    command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", SNAKEFILE]
     if not given("--configfile"):
         pointer = _pointer_to(studies, elsewhere=given("-d", "--directory"))
-        if not (targets or flags) and (lines := _summary_if_current(pointer)):
-            print(f"Nothing to be done: the results are up to date.\n{lines}")
-            return 0
         command += ["--configfile", str(pointer)]
     if not given("-c", "--cores", "-j", "--jobs", "--profile"):
         command += ["--cores", "all"]
     if given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
         return _launch([*command, *flags], quietly=False)
     return _launch([*command, "--quiet", "rules", "progress", "host", *flags], quietly=True)
-
-
-def _summary_if_current(pointer: Path) -> str | None:
-    """The receipts can tell that there is nothing to do sooner than Snakemake can start."""
-    if not any(Path("results").glob("*/report.html")):
-        return None
-    from eepas_app.report.summary import closing_lines
-    from eepas_core.pipeline.plan import Plan
-
-    plan = Plan([pointer], {})
-    last = [plan.stage(name, "report") for name in plan.studies]
-    is_due = any(map(plan.is_due, filter(None, [*last, plan.comparison])))
-    return None if is_due else closing_lines(plan, plan.receipts) + plan.note_on_touched()
 
 
 def _launch(command: list[str], quietly: bool) -> int:

@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.update:
         print(frozen_model.update(source).in_words(), file=sys.stderr)
     catalog = load_catalog_of(source, arguments.catalog)
-    study = catalog.wiring.study
+    study = catalog.study
     score = score_archive(archive_of(study), catalog)
     page = as_typed(write_score(score, archive_of(study).parent, study.evaluation.simulations))
     if arguments.json:

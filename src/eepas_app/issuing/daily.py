@@ -49,7 +49,7 @@ def run_day(settings: Settings, folder: Path, say: Callable[[str], None]) -> Day
         issued += [issue.folder.name] if issue.is_new else []
         warnings += issue.raised
 
-    score = score_archive(folder / "issued", load_catalog(study, None, own_folder=folder))
+    score = score_archive(folder / "issued", load_catalog(study))
     say(f"Scored in {as_typed(write_score(score, folder, study.evaluation.simulations))}")
     warnings = list(dict.fromkeys(warnings + fitted.warnings + score.warnings))
     for text in warnings:

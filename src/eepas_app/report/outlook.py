@@ -22,11 +22,10 @@ class Outlook(Result):
     end: str
     expected: dict[str, Real]
     probability: dict[str, Real]  # of at least one
-    warnings: list[str] = []
 
 
 def look_ahead(
-    forecasters: Forecasters, eepas: Eepas, files: dict[str, str], components: pd.DataFrame
+    forecasters: Forecasters, files: dict[str, str], components: pd.DataFrame
 ) -> tuple[Outlook, pd.DataFrame, pd.DataFrame]:
     """The totals, EEPAS's precursors, and the other models' kernels."""
     data, forecasts = forecasters.data, next(read_windows([files]))
@@ -37,8 +36,9 @@ def look_ahead(
         end=window[1],
         expected={name: forecast.total for name, forecast in forecasts.items()},
         probability={name: _chance_of_any(forecast) for name, forecast in forecasts.items()},
-        warnings=forecasters.warnings,
     )
+    eepas = forecasters.by_name["eepas"]
+    assert isinstance(eepas, Eepas)
     precursors = eepas_precursors(eepas, query, data.catalog)
     return outlook, precursors, _kernels(forecasters, query, components)
 

@@ -18,7 +18,7 @@ from eepas_core.models.eepas.records import EepasFit, StageFit
 from eepas_core.models.eepas.settings import EepasSettings, WeightSettings
 from eepas_core.models.eepas.uncertainty import Uncertainty
 from eepas_core.models.eepas.weights import AftershockFit
-from eepas_core.models.registry import MODELS
+from eepas_core.models.registry import MODELS, chosen, left_out
 from eepas_core.psi.records import PsiScaling
 from eepas_core.psi.settings import PsiSettings
 from eepas_core.region.regions import Regions
@@ -26,6 +26,7 @@ from eepas_core.study.catalog import Filters
 from eepas_core.study.outputs import ForecastSettings, ScoringSettings
 from eepas_core.study.provenance import Provenance
 from eepas_core.study.scope import MagnitudeRange, Periods
+from eepas_core.study.study import Study
 
 _LONG_TERM = ("smoothing", REFERENCE)  # the first of these that a study has
 
@@ -46,6 +47,24 @@ class Setup:
     eepas: EepasSettings
     truth: dict[str, float] | None  # the EEPAS parameters that the catalog was simulated with
     left_out: list[str]
+
+    @classmethod
+    def of(cls, study: Study) -> "Setup":
+        simulation = study.catalog.simulate
+        return cls(
+            name=study.study,
+            periods=study.periods,
+            magnitudes=study.magnitudes.part(MagnitudeRange),
+            completeness=study.completeness_steps,
+            filters=study.catalog.part(Filters),
+            forecast=study.forecast,
+            scoring=study.evaluation.part(ScoringSettings),
+            psi=study.section(PsiSettings),
+            weights=study.section(WeightSettings),
+            eepas=study.section(EepasSettings),
+            truth=simulation.parameters if simulation else None,
+            left_out=left_out(study, chosen(study)),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +122,7 @@ class Results:
     def warnings(self) -> list[str]:
         """Each once, those about the result first."""
         records: list[object] = [self.evaluation, *(self.fits[name] for name in self.models)]
-        records += [self.uncertainty, self.refits, self.outlook, self.aftershocks]
+        records += [self.uncertainty, self.refits, self.aftershocks]
         records += [self.b_value, self.catalog, self.validation]
         texts = [text for record in records for text in getattr(record, "warnings", [])]
         return list(dict.fromkeys(self.setup.left_out + texts))

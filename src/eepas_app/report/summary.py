@@ -6,14 +6,13 @@ from pathlib import Path
 from eepas_app.report.fits import shown_parameters
 from eepas_app.report.wording import interval
 from eepas_app.terminal import printable
+from eepas_app.workflow.plan import Plan
 from eepas_catalog.files import as_typed
 from eepas_core.artefacts import Record, read_json
-from eepas_core.engine.receipts import Receipts
 from eepas_core.evaluation.records import Evaluation, Gain
 from eepas_core.evaluation.track_record import UNTESTED, TrackRecord
-from eepas_core.models.base.wiring import Wiring
 from eepas_core.models.registry import MODELS, chosen, left_out
-from eepas_core.pipeline.plan import Plan
+from eepas_core.study.study import Study
 
 _COLUMNS = {
     "study": "study",
@@ -26,15 +25,18 @@ _COLUMNS = {
 }
 
 
-def closing_lines(plan: Plan, receipts: Receipts) -> str:
-    lines = [line for wiring in plan.wirings.values() for line in _summary(wiring, receipts)]
-    if plan.comparison and receipts.is_current(plan.comparison):
+def closing_lines(plan: Plan, current: set[Path]) -> str:
+    """`current` are the results that this run made, or found to be up to date."""
+    lines: list[str] = []
+    for name, study in plan.studies.items():
+        lines += _summary(study, Path(plan.layout.results(name)), current)
+    if (record := Path(plan.layout.results(plan.first), "comparison.json")) in current:
         from tabulate import tabulate
 
-        record, table = plan.comparison.paths
         rows = [[row[key] for key in _COLUMNS] for row in read_json(record)["studies"]]
         lines += ["", tabulate(rows, list(_COLUMNS.values()), floatfmt=".2f")]
-        lines.append(f"The whole table, with the other models' gains: {as_typed(table)}")
+        table = as_typed(record.with_suffix(".csv"))
+        lines.append(f"The whole table, with the other models' gains: {table}")
     return printable("\n".join(lines))
 
 
@@ -48,15 +50,16 @@ def gain_in_words(gain: Gain) -> str:
     return "; ".join(parts)
 
 
-def _summary(wiring: Wiring, receipts: Receipts) -> Iterator[str]:
+def _summary(study: Study, folder: Path, current: set[Path]) -> Iterator[str]:
     """The catalog's faults, the test, the fits, and what else is wrong, as far as it is current."""
-    current = [stage for stage in wiring.stages.values() if receipts.is_current(stage)]
     # A refit's files have the same names as the study's own. Its warnings are in refits.json.
-    paths = (path for stage in current if stage.rule != "refit" for path in stage.paths)
-    records = {Path(path).stem: read_json(path) for path in paths if path.endswith(".json")}
+    own = [
+        path for path in current if folder in path.parents and folder / "refits" not in path.parents
+    ]
+    records = {path.stem: read_json(path) for path in sorted(own) if path.suffix == ".json"}
     if "parameters" not in records:
         return
-    study, names = wiring.study, chosen(wiring.study)
+    names = chosen(study)
     yield f"{study.study}{' (SIMULATED catalog)' * records['parameters']['simulated']}"
     yield from _health(records.get("health", {}).get("findings", []))
     if "evaluation" in records:
@@ -71,13 +74,8 @@ def _summary(wiring: Wiring, receipts: Receipts) -> Iterator[str]:
     yield from _left_out(records["catalog"].get("target_size_removed", {}))
     texts = [text for record in records.values() for text in record.get("warnings", [])]
     yield from (f"  Warning: {text}" for text in dict.fromkeys(texts + left_out(study, names)))
-    page = wiring.stages["report"]
-    is_there = page in current
-    yield (
-        f"  Report: {as_typed(page.paths[0])}"
-        if is_there
-        else f"  Results: {as_typed(str(wiring.folder))}"
-    )
+    page = folder / "report.html"
+    yield f"  Report: {as_typed(page)}" if page in current else f"  Results: {as_typed(folder)}"
 
 
 def _health(findings: list[Record]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
 from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
@@ -12,10 +13,9 @@ from eepas_catalog.errors import InputError
 from eepas_core.api.model import Model
 from eepas_core.catalog import downloads
 from eepas_core.catalog.health.findings import Health
+from eepas_core.catalog.health.stage import diagnose
 from eepas_core.catalog.intake import CatalogRecord
-from eepas_core.engine.calls import Artefact
-from eepas_core.engine.receipts import Receipts
-from eepas_core.engine.runner import Runner
+from eepas_core.catalog.study_intake import take_in_catalog
 from eepas_core.evaluation.track_record import UNTESTED
 from eepas_core.fitted.catalog_checks import check_catalog
 from eepas_core.fitted.fit_provenance import FitProvenance, Past, fit_warnings, past_of, stored_test
@@ -28,11 +28,10 @@ from eepas_core.fitted.saved_model import Saved, is_saved, read_saved
 from eepas_core.fitted.staleness import last_run, staleness
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.models.base.wiring import Wiring
-from eepas_core.models.eepas.stages import weights
-from eepas_core.models.registry import MODELS, chosen, left_out
-from eepas_core.pipeline.stages import fits
-from eepas_core.pipeline.stages.catalog import dataset, health, take_in
+from eepas_core.models.base.from_study import dataset_of
+from eepas_core.models.registry import chosen, left_out
+from eepas_core.models.simulated.catalog import simulate
+from eepas_core.pipeline.forecasting import forecasters_of, weights_of
 from eepas_core.pipeline.studies import Origin, StudySource, resolve, settings_of
 from eepas_core.region.regions import Regions
 from eepas_core.study.mappings import Settings
@@ -41,17 +40,14 @@ from eepas_core.study.values import GROUPS, Frozen
 
 
 class LoadedCatalog(NamedTuple):
-    """A study's catalog, read and checked, with the wiring and the runner that hold it."""
+    """A study's catalog, read and checked."""
 
-    wiring: Wiring
-    runner: Runner
+    study: Study
+    data: Dataset
+    events: pd.DataFrame  # those in S of every magnitude; of a stored model, only the precursors
     record: CatalogRecord
     health: Health
     downloaded: datetime | None  # when, if it is a live catalog
-
-    @property
-    def data(self) -> Dataset:
-        return self.runner.value(self.wiring.data)
 
 
 def fit(study: StudySource, catalog: Any = None) -> Model:
@@ -59,27 +55,29 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
 
     `catalog` replaces the study's own: a `Catalog`, or anything that `read_catalog` takes.
     """
+    from eepas_core.pipeline.fitting import fit_models  # a forecast need not import the fits
+
     typed = resolve(*settings_of(study, {}))
     _, learning_end = typed.periods.learning
-    loaded = load_catalog(typed, catalog, refit=True)
-    wiring, runner = loaded.wiring, loaded.runner
+    loaded = load_catalog(typed, catalog)
     with threadpool_limits(1):  # BLAS threads slow small problems, and change their rounding
-        stored = runner.value(fits.parameters(wiring))
-        forecasters = runner.value(fits.forecasters(wiring))
+        found = fit_models(typed, loaded.data, loaded.events)
+    stored = found.parameters
+    assert stored.learnt_from
     provenance = FitProvenance(
         past=Past(until=learning_end, precursors=stored.learnt_from.precursors.count),
-        warnings=[text for text in _stage_warnings(loaded) if text not in loaded.record.warnings],
+        warnings=found.warnings,
     )
     fitted = FittedStudy(
         parameters=stored.parameters,
         b_value=stored.b_value,
-        log_likelihood=runner.value(wiring.fit("eepas")).log_likelihood,
-        warnings=forecasters.warnings + _warnings(loaded, chosen(typed), provenance),
+        log_likelihood=getattr(found.fits.get("eepas"), "log_likelihood", None),
+        warnings=_warnings(loaded, chosen(typed), provenance),
         study=typed.changed(
             frozen=Frozen(**stored.parameters, models=stored.models),
             magnitudes=typed.magnitudes.changed(b_value=stored.b_value),
         ),
-        forecasters=forecasters,
+        forecasters=forecasters_of(typed, loaded.data, stored, found.weights),
         catalog=loaded.record,
         health=loaded.health,
         provenance=provenance,
@@ -122,7 +120,7 @@ def load_fitted(
         run = read_run(origin.find(str(earlier).strip()))
     _check_frozen(typed)
 
-    loaded = load_catalog(typed, catalog, own_folder=own_folder)
+    loaded = load_catalog(typed, catalog)
     if run and run.simulated and not loaded.data.simulated:
         raise InputError(f"{run.path} was fitted to a simulated catalog. Use a fit to real data.")
     state = staleness(run, as_given, loaded.data) if run else None
@@ -133,12 +131,13 @@ def load_fitted(
     shortfall = _check_catalog(loaded, past, is_newer)
 
     folders = [run.path.parent, own_folder] if run else [own_folder]
+    stored, weights = _frozen_parameters(loaded)
     provenance = FitProvenance(
         past=past,
         warnings=fit_warnings(typed.frozen, _frozen_names(typed), folders),
-        test=stored_test(_parameters(loaded), loaded.data.regions, folders),
+        test=stored_test(stored, loaded.data.regions, folders),
     )
-    return _from_frozen(loaded, provenance, outdated or shortfall)
+    return _from_frozen(loaded, stored, weights, provenance, outdated or shortfall)
 
 
 def load_catalog_of(study: StudySource, catalog: Any) -> LoadedCatalog:
@@ -146,38 +145,23 @@ def load_catalog_of(study: StudySource, catalog: Any) -> LoadedCatalog:
     if is_stored_model(study):
         return _stored_catalog(str(study), catalog)[1]
     settings, origin = settings_of(study, {} if catalog is None else {"catalog": {"end": None}})
-    typed = resolve(settings, origin)
-    return load_catalog(typed, catalog, own_folder=last_run(typed, origin.folder is not None))
+    return load_catalog(resolve(settings, origin), catalog)
 
 
 def load_catalog(
-    study: Study, catalog: Any, refit: bool = False, own_folder: Path | None = None
+    study: Study, catalog: Any = None, regions: Regions | None = None
 ) -> LoadedCatalog:
-    """The study's catalog, downloaded if it is absent, or else `catalog` in its place.
-
-    The run in `own_folder` spares reading and checking the catalog, if its receipts still hold.
-    """
-    if catalog is not None:
-        return _read(take_in(study, None, catalog, refit=refit))
-    downloaded = downloads.ensure(study)
-    wiring = take_in(study, None, refit=refit)
-    if own_folder:
-        stored = take_in(study, str(own_folder), refit=refit)
-        if Receipts().is_current(health(stored).stage):
-            wiring = replace(stored, folder=None)
-    loaded = _read(wiring)
-    if not downloaded:
-        return loaded
-    data, record = loaded.data, with_download_time(loaded.record, loaded.data, downloaded)
-    live = dataset(study, data.catalog, data.regions, record.complete_until, data.simulated)
-    return loaded._replace(wiring=replace(wiring, data=live), record=record, downloaded=downloaded)
-
-
-def _read(wiring: Wiring) -> LoadedCatalog:
-    runner = Runner()
-    record, faults = runner.value([wiring.output("catalog", "catalog.json"), health(wiring)])
-    record, faults = CatalogRecord.model_validate(record), Health.model_validate(faults)
-    return LoadedCatalog(wiring, runner, record, faults, downloaded=None)
+    """The study's catalog, downloaded or simulated if need be, or else `catalog` in its place."""
+    downloaded = downloads.ensure(study) if catalog is None else None
+    if catalog is None and study.catalog.simulate:
+        catalog = simulate(study)
+    precursors, events, record, regions = take_in_catalog(study, catalog, regions)
+    health = diagnose(study, events, regions, record.complete_until)
+    data = dataset_of(study, precursors, record, regions)
+    if downloaded:
+        record = with_download_time(record, data, downloaded)
+        data = dataset_of(study, precursors, record, regions)
+    return LoadedCatalog(study, data, events, record, health, downloaded)
 
 
 def _stored_catalog(path: str, newer: Any) -> tuple[Saved, LoadedCatalog]:
@@ -187,46 +171,48 @@ def _stored_catalog(path: str, newer: Any) -> tuple[Saved, LoadedCatalog]:
     regions, record = Regions.from_record(saved.regions), saved.catalog
     if newer is not None:
         study = study.changed(catalog=study.catalog.changed(end=None))
-        return saved, _read(take_in(study, None, newer, refit=False, saved_regions=regions))
-    data = dataset(study, precursors, regions, record.complete_until, record.simulated)
-    wiring = Wiring(study, MODELS, None, data=data, events=data["catalog"], refit=False)
-    return saved, LoadedCatalog(wiring, Runner(), record, saved.health, saved.downloaded)
+        return saved, load_catalog(study, newer, regions)
+    data = dataset_of(study, precursors, record, regions)
+    return saved, LoadedCatalog(study, data, data.catalog, record, saved.health, saved.downloaded)
 
 
 def _open_stored_model(path: str, catalog: Any) -> FittedStudy:
     saved, loaded = _stored_catalog(path, catalog)
     provenance = saved.pedigree
     if catalog is None:
-        fitted = _from_frozen(loaded, provenance, first_warnings=[])
-        found_since = saved.health.warnings + left_out(loaded.wiring.study, fitted.models)
-        warnings = list(dict.fromkeys(fitted.forecasters.warnings + saved.warnings + found_since))
+        fitted = _from_frozen(loaded, *_frozen_parameters(loaded), provenance, first_warnings=[])
+        found_since = saved.health.warnings + left_out(loaded.study, fitted.models)
+        warnings = list(dict.fromkeys(saved.warnings + found_since))
         return replace(fitted, log_likelihood=saved.log_likelihood, warnings=warnings)
     if saved.catalog.simulated and not loaded.data.simulated:
         raise InputError(f"{path} was fitted to a simulated catalog. Use a fit to real data.")
     shortfall = _check_catalog(loaded, provenance.past, is_newer=True)
-    return _from_frozen(loaded, provenance, shortfall)
+    return _from_frozen(loaded, *_frozen_parameters(loaded), provenance, shortfall)
 
 
 def _check_catalog(loaded: LoadedCatalog, past: Past | None, is_newer: bool) -> list[str]:
-    study = loaded.wiring.study
+    study = loaded.study
     return check_catalog(study, loaded.data, loaded.record, loaded.health, past, is_newer)
 
 
 def _from_frozen(
-    loaded: LoadedCatalog, provenance: FitProvenance, first_warnings: list[str]
+    loaded: LoadedCatalog,
+    stored: Parameters,
+    weights: pd.DataFrame | None,
+    provenance: FitProvenance,
+    first_warnings: list[str],
 ) -> FittedStudy:
-    study, test = loaded.wiring.study, provenance.test
-    names, stored = _frozen_names(study), _parameters(loaded)
+    study, test = loaded.study, provenance.test
+    names = _frozen_names(study)
     try:
-        with threadpool_limits(1):
-            forecasters = loaded.runner.value(fits.forecasters(loaded.wiring, names))
+        forecasters = forecasters_of(study, loaded.data, stored, weights, names)
     except ValidationError as error:
         field = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(
             f"The frozen parameters of the study {study.study} have no valid `{field}`: they were "
             "edited, or stored by a version that was never released. Fit the study again."
         ) from None
-    usual_warnings = forecasters.warnings + _warnings(loaded, names, provenance)
+    usual_warnings = _warnings(loaded, names, provenance)
     test_warnings = test.warnings(names[::-1]) if test else [UNTESTED]
     return FittedStudy(
         parameters=stored.parameters,
@@ -246,22 +232,29 @@ def _frozen_names(study: Study) -> list[str]:
     return [name for name in chosen(study) if study.frozen.of(name)]
 
 
-def _parameters(loaded: LoadedCatalog) -> Parameters:
-    study = loaded.wiring.study
-    with threadpool_limits(1):
-        mean_weight = loaded.runner.value(weights(loaded.wiring)).attrs["mean_weight"]
-    return Parameters(
-        parameters=study.frozen.model_dump(exclude={"models"}) | {"mean_weight": mean_weight},
+def _frozen_parameters(loaded: LoadedCatalog) -> tuple[Parameters, pd.DataFrame | None]:
+    """Those of the study's `frozen`, and the weights that they give to EEPAS's precursors."""
+    study = loaded.study
+    stored = Parameters(
+        parameters=study.frozen.model_dump(exclude={"models"}),
         b_value=float(study.magnitudes.b_value),
         learning_end=first_unseen_day(study),
         settings=model_settings(study),
         models=study.frozen.models or {},
     )
+    if "eepas" not in chosen(study):
+        return stored, None
+    with threadpool_limits(1):
+        weights = weights_of(study, loaded.data, stored)
+    values = stored.parameters | {"mean_weight": weights.attrs["mean_weight"]}
+    return stored.model_copy(update={"parameters": values}), weights
 
 
 def _check_frozen(study: Study) -> None:
     given, settings = study.frozen.model_dump(), study.model_dump()
-    missing = [f"frozen.{name}" for names in GROUPS.values() for name in names if name not in given]
+    has_eepas = "eepas" in chosen(study)
+    needed = [name for group in GROUPS if has_eepas for name in GROUPS[group]]
+    missing = [f"frozen.{name}" for name in needed if name not in given]
     if study.magnitudes.b_value == "estimate":
         missing.append("magnitudes.b_value")
     if missing:
@@ -270,24 +263,14 @@ def _check_frozen(study: Study) -> None:
         )
     weighting = settings["weights"]["method"], settings["eepas"]["mean_weight"]
     has_mean = study.periods.learning_end or study.frozen.mean_weight
-    if weighting == ("aftershock", "learning") and not has_mean:
+    if has_eepas and weighting == ("aftershock", "learning") and not has_mean:
         raise InputError(
             "E(w) is the mean weight before `periods.learning_end`, which is not set. "
             "Add that date, or `frozen.mean_weight`."
         )
 
 
-def _stage_warnings(loaded: LoadedCatalog) -> list[str]:
-    records = (
-        loaded.runner.value(Artefact(stage, output))
-        for stage in loaded.wiring.stages.values()
-        for output in stage.outputs
-        if output.endswith(".json") and stage.name != "health"
-    )
-    return [text for record in records for text in getattr(record, "warnings", [])]
-
-
 def _warnings(loaded: LoadedCatalog, names: list[str], provenance: FitProvenance) -> list[str]:
     of_catalog = [*loaded.health.warnings, *loaded.record.warnings]
-    of_fits = [*provenance.warnings, *left_out(loaded.wiring.study, names)]
+    of_fits = [*provenance.warnings, *left_out(loaded.study, names)]
     return list(dict.fromkeys(of_catalog + of_fits))

@@ -7,11 +7,6 @@ from eepas_core.evaluation.records import Refit, Refits
 from eepas_core.study.mappings import dotted
 
 
-def each_in_its_file(results: list[Any]) -> tuple[Any, ...]:
-    """A stage that returns a tuple has each value stored as one of its outputs."""
-    return tuple(results)
-
-
 def history(parameters: list[Any], fits: list[dict[str, Any]], complete_until: str) -> Refits:
     """For the study's own fit and then each refit: its parameters.json, and each model's fit."""
     records: list[Refit] = []

@@ -1,7 +1,7 @@
 """parameters.json, which holds all that a later forecast needs from a run except the catalog."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
 
@@ -16,6 +16,10 @@ from eepas_core.fitted.older_releases.settings import (
 from eepas_core.records import Result
 from eepas_core.study.mappings import Settings, dotted, merged, nested
 from eepas_core.study.study import Study
+from eepas_core.study.values import GROUPS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Fitted parameters hold only under the values that these keys had in the fit.
 _MODEL_KEYS = """periods.start delay_days catalog.min_depth_km catalog.max_depth_km
@@ -49,6 +53,12 @@ class Parameters(Result):
     models: dict[str, Settings] = {}  # the parameters of the other models
     learnt_from: LearntFrom | None = None  # None in a run of the first release
 
+    def of(self, model: str) -> Settings:
+        """The parameters of that model, or of EEPAS's "aftershocks"."""
+        if model in GROUPS:
+            return {name: self.parameters[name] for name in GROUPS[model]}
+        return self.models[model]
+
 
 class Run(Parameters):
     path: Path
@@ -67,22 +77,24 @@ def _model_keys(study: Study) -> Settings:
 
 
 def gather(
-    published: list[Any],
-    mean_weight: float,
-    others: dict[str, Any],
+    fitted: dict[str, Any],
+    weights: "pd.DataFrame | None",
     b_value: float,
     learning_end: str,
     settings: Settings,
     learnt_from: LearntFrom,
 ) -> Parameters:
-    """`published` are the parameters of PPE, the aftershock model and EEPAS; `others` by model."""
-    flat = {name: value for each in published for name, value in plain(each).items()}
+    """`fitted` are the parameters of each model, and of EEPAS's "aftershocks"."""
+    by_name = plain(fitted)
+    published = {key: value for name in GROUPS for key, value in by_name.get(name, {}).items()}
+    if weights is not None:
+        published["mean_weight"] = weights.attrs["mean_weight"]
     return Parameters(
-        parameters=flat | {"mean_weight": mean_weight},
+        parameters=published,
         b_value=b_value,
         learning_end=learning_end,
         settings=settings,
-        models=plain(others),
+        models={name: own for name, own in by_name.items() if name not in GROUPS},
         learnt_from=learnt_from,
     )
 

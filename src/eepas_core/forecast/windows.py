@@ -8,7 +8,7 @@ from dateutil.relativedelta import relativedelta
 from eepas_catalog.errors import InputError
 from eepas_core.catalog.selection import Selection
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.models.registry import ALWAYS
+from eepas_core.models.registry import PAPERS_MODELS
 from eepas_core.periods import Window, add_days, days_between, following_month, written
 from eepas_core.study.study import Study
 
@@ -103,7 +103,7 @@ def unseen_days(study: Study, catalog: Selection, start: str, names: list[str]) 
 
 def are_delayed(names: list[str]) -> bool:
     """`delay_days` is part of the published EEPAS and its baselines, and of no other model."""
-    return set(names) <= set(ALWAYS)
+    return set(names) <= set(PAPERS_MODELS)
 
 
 def _next_start(study: Study, catalog: Selection, data: Dataset, in_days: bool) -> str:

@@ -1,27 +1,106 @@
-"""Every model, and which of them a study runs."""
+"""Every model, and which of them a study runs.
 
-from eepas_core.models.base.interface import WITHOUT
-from eepas_core.models.base.wiring import Model
-from eepas_core.models.custom import custom_model
-from eepas_core.models.eepas import EEPAS
-from eepas_core.models.ensemble import ENSEMBLE
-from eepas_core.models.etas import ETAS
-from eepas_core.models.ppe import PPE
-from eepas_core.models.smoothing import SMOOTHING
-from eepas_core.models.sup import SUP
+This module imports no numerical library, so that a run is planned quickly.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from eepas_core.models.base.interface import WITHOUT, Fit
+from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings, WeightSettings
+from eepas_core.models.ppe.settings import PpeSettings
+from eepas_core.models.smoothing.settings import SmoothingSettings
+from eepas_core.psi.settings import PsiSettings
+from eepas_core.study.section import Section
 from eepas_core.study.study import Study
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    label: str
+    description: str  # a sentence for the report, which follows the label
+    leads: bool = False  # of those that do, the last one in `MODELS` heads what is shown
+    has_aftershocks: bool = False  # so it can make advisories and simulate catalogs
+    is_carried: bool = True  # from a `frozen` run, rather than fitted anew
+    needs: tuple[str, ...] = ()  # the models that it is built on
+    ablations: tuple[str, ...] = ()  # parts that it is also scored without
+    sections: Mapping[str, type[Section]] = field(default_factory=dict)  # its keys in the study
+
+
+# Each is compared with those before it, and the last that a study runs heads what is shown.
+_BUILT_IN = (
+    Model(
+        name="sup",
+        label="SUP",
+        description="is uniform in space and time, at the learning period’s mean rate.",
+        is_carried=False,
+    ),
+    Model(
+        name="ppe",
+        label="PPE",
+        description="(Proximity to Past Earthquakes) smooths the past large earthquakes.",
+        sections={"ppe": PpeSettings},
+    ),
+    Model(
+        name="smoothing",
+        label="Smoothing",
+        description=(
+            "spreads each past earthquake, small ones too, as far as its nearest neighbours, and "
+            "most along their local strike."
+        ),
+        sections={"smoothing": SmoothingSettings},
+    ),
+    Model(
+        name="etas",
+        label="ETAS",
+        description=(
+            "(Epidemic-Type Aftershock Sequence) lets each earthquake trigger others nearby, at a "
+            "rate that dies away by Omori’s law."
+        ),
+        has_aftershocks=True,
+        needs=("smoothing",),
+    ),
+    Model(
+        name="eepas",
+        label="EEPAS",
+        description=(
+            "(Every Earthquake a Precursor According to Scale) lets each earthquake raise the rate "
+            "of larger ones in the months to decades ahead."
+        ),
+        leads=True,
+        needs=("ppe",),
+        sections={
+            "aftershocks": AftershockSettings,
+            "weights": WeightSettings,
+            "psi": PsiSettings,
+            "eepas": EepasSettings,
+        },
+    ),
+    Model(
+        name="ensemble",
+        label="Ensemble",
+        description=(
+            "combines smoothed seismicity, EEPAS’s precursors and ETAS’s aftershocks, with "
+            "weights that were learned from forecasts made inside the learning period."
+        ),
+        leads=True,
+        has_aftershocks=True,
+        needs=("etas",),
+        ablations=("eepas",),
+    ),
+)
 
 
 class _Models(dict[str, Model]):
     """Lists the built-in models. Any other name is looked up as that of a custom model."""
 
     def __missing__(self, name: str) -> Model:
-        return custom_model(name)
+        return Model(name=name, label=name, description="is a custom model.")
 
 
-# Each is compared with those before it, and the last that a study runs heads what is shown.
-MODELS = _Models({model.name: model for model in (SUP, PPE, SMOOTHING, ETAS, EEPAS, ENSEMBLE)})
-ALWAYS = ("sup", "ppe", "eepas")
+MODELS = _Models({model.name: model for model in _BUILT_IN})
+PAPERS_MODELS = ("sup", "ppe", "eepas")
 
 
 def chosen(study: Study) -> list[str]:
@@ -30,11 +109,20 @@ def chosen(study: Study) -> list[str]:
     Custom models come before those that lead, so that those are compared with them.
     """
     default = study.frozen.models or {} if study.frozen else MODELS
-    names = {*ALWAYS, *(default if study.models is None else study.models)}
+    names = {"sup", *(default if study.models is None else study.models)}
+    if names & MODELS.keys() == {"sup"}:
+        names.update(PAPERS_MODELS)
+    names.update(name for name in ("ppe", "eepas") if study.frozen.of(name))
     for model in reversed(MODELS.values()):
         names.update(model.needs if model.name in names else ())
     built_in = [name for name in MODELS if name in names]
     return sorted([*built_in, *study.custom_models], key=lambda name: MODELS[name].leads)
+
+
+def carried_fit(study: Study, name: str) -> Fit | None:
+    """That model's parameters, if the study takes them from an earlier run instead of fitting."""
+    parameters = (study.frozen.models or {}).get(name)
+    return None if parameters is None else Fit(parameters=parameters)
 
 
 def ablations(names: list[str]) -> list[str]:

@@ -1,1 +1,1 @@
-"""From a study file to its stages, and how they are run: in one process, or as jobs."""
+"""From a study file to its fitted models and their forecasters."""

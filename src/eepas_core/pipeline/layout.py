@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Layout:
-    prefixed: Callable[[str], str] = lambda path: path  # as a module's `prefix` moves it
+    results_folder: Path = Path("results")  # where a module's `prefix` has moved it
     is_made: Callable[[str], bool] = lambda path: False  # by a rule of the user's
 
     def results(self, study: str) -> str:
-        return self.prefixed(f"results/{study}")
+        return str(self.results_folder / study)
+
+    def prefixed(self, path: str) -> str:
+        return path if path.startswith("..") else str(self.results_folder.parent / path)
 
     def has(self, path: str) -> bool:
         """Whether the file exists, or will by the time that it is read."""

@@ -8,8 +8,8 @@ from typing import Any
 from pydantic import create_model
 
 from eepas_catalog.errors import InputError
-from eepas_core.fitted.older_releases.models import check_released
 from eepas_core.fitted.parameters import read_run, with_earlier_run
+from eepas_core.models.eepas.defaults import settle
 from eepas_core.models.registry import MODELS
 from eepas_core.pipeline.custom_models import with_custom_models
 from eepas_core.pipeline.layout import Origin
@@ -71,11 +71,7 @@ def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
     if (simulation := study.catalog.simulate) and not simulation.end:
         end = study.periods.testing_end or study.periods.learning_end
         study = study.changed(catalog=study.catalog.changed(simulate=simulation.changed(end=end)))
-    for model in MODELS.values():
-        study = model.settle(study)
-    study = with_custom_models(study, origin)
-    check_released(study.frozen.models or {})
-    return study
+    return with_custom_models(settle(study), origin)
 
 
 def _with_paths(study: Study, origin: Origin) -> Study:

@@ -1,7 +1,5 @@
 """The Ψ stage of a study."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from eepas_core.psi.records import PsiScaling
@@ -9,19 +7,14 @@ from eepas_core.psi.scaling import FEWEST_MAINSHOCKS, scaling_relations
 from eepas_core.psi.search import choose_mainshocks, remove_duplicates, search
 from eepas_core.psi.settings import PsiSettings
 from eepas_core.psi.years import decimal_years
-from eepas_core.study.scope import FitPeriods, Step
+from eepas_core.study.study import Study
 
 
-def analyse(
-    events: pd.DataFrame,
-    settings: PsiSettings,
-    periods: FitPeriods,
-    m0: float,
-    completeness: Sequence[Step],
-) -> tuple[PsiScaling, pd.DataFrame]:
+def analyse(study: Study, events: pd.DataFrame) -> tuple[PsiScaling, pd.DataFrame]:
     """The relations and the identifications. `events` are all those in S."""
+    settings, periods = study.section(PsiSettings), study.periods
     mainshocks, qualified = choose_mainshocks(events, settings, periods)
-    found = search(mainshocks, events, m0, settings, completeness)
+    found = search(mainshocks, events, study.magnitudes.m0, settings, study.completeness_steps)
     # Before the catalog starts there is only emptiness, and anything is an increase on that.
     start = decimal_years(periods.start)
     found = remove_duplicates(found[found["window_start"] >= start - 1e-9], settings)

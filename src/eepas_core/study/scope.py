@@ -64,6 +64,10 @@ class FitPeriods(Section):
             )
         return self.learning_start, self.learning_end
 
+    @property
+    def warm_up_end(self) -> str | None:
+        return self.learning_start or self.learning_end
+
 
 class Periods(FitPeriods):
     testing_end: Date | None = key(

@@ -17,7 +17,7 @@ from eepas_core.study.outputs import (
     ValidationSettings,
 )
 from eepas_core.study.report import ReportSettings
-from eepas_core.study.scope import Magnitudes, Periods, RegionSettings, check_completeness
+from eepas_core.study.scope import Magnitudes, Periods, RegionSettings, Step, check_completeness
 from eepas_core.study.section import UNIQUE, Number, S, Section, Text, key
 from eepas_core.study.values import Frozen
 
@@ -45,8 +45,8 @@ class Study(Section):
     magnitudes: Magnitudes
     models: Annotated[list[str], UNIQUE] | None = key(
         None,
-        "The [models](../methods/ensemble.md) to run beside `sup`, `ppe` and `eepas`, "
-        "which always run. By default, all that the study can fit.",
+        "The [models](../methods/ensemble.md) to run, with those that they are built on. "
+        "`[]` runs the paper's: `sup`, `ppe` and `eepas`. By default, all that the study can fit.",
     )
     custom_models: dict[str, CustomModel] = key(
         {}, "[Models of your own](../how-to/own-model.md), by name. They always run."
@@ -78,6 +78,14 @@ class Study(Section):
     def section(self, kind: type[S]) -> S:
         """One of the sections that a model added."""
         return next(value for _, value in self if type(value) is kind)
+
+    def until(self, day: str) -> Self:
+        """The same study, had its learning period ended on that day."""
+        return self.changed(periods=self.periods.changed(learning_end=day))
+
+    @property
+    def completeness_steps(self) -> list[Step]:
+        return self.magnitudes.steps(self.catalog.round_magnitudes_to)
 
     @property
     def testing_windows(self) -> list[Window]:

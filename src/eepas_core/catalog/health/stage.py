@@ -7,31 +7,21 @@ import pandas as pd
 from eepas_core.catalog.health.check import check_health
 from eepas_core.catalog.health.findings import Health
 from eepas_core.region.regions import Regions
-from eepas_core.study.scope import Step
+from eepas_core.study.study import Study
 
 
-def diagnose(
-    events: pd.DataFrame,
-    regions: Regions,
-    m0: float,
-    period: list[str],
-    no_data: list[list[str]],
-    rounded_to: float,
-    completeness: list[Step],
-    warm_up_end: str | None,
-    is_spread: bool,
-) -> Health:
-    start, end = map(date.fromisoformat, period)
-    holes = [(date.fromisoformat(first), date.fromisoformat(last)) for first, last in no_data]
+def diagnose(study: Study, events: pd.DataFrame, regions: Regions, complete_until: str) -> Health:
+    """The faults of the catalog. `events` are those in S, of every magnitude."""
+    periods, day = study.periods, date.fromisoformat
     return check_health(
         events,
         regions,
-        m0=m0,
-        start=start,
-        end=end,
-        no_data=holes,
-        rounded_to=rounded_to,
-        completeness=completeness,
-        warm_up_end=date.fromisoformat(warm_up_end) if warm_up_end else None,
-        is_spread=is_spread,
+        m0=study.magnitudes.m0,
+        start=day(periods.start),
+        end=day(complete_until),
+        no_data=[(day(first), day(last)) for first, last in periods.no_data],
+        rounded_to=study.catalog.round_magnitudes_to,
+        completeness=study.completeness_steps,
+        warm_up_end=day(periods.warm_up_end) if periods.warm_up_end else None,
+        is_spread=study.catalog.spread_coarse_values,
     )

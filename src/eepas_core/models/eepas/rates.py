@@ -9,12 +9,14 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from eepas_core.arrays import Floats
 from eepas_core.kernels import eepas as kernels
 from eepas_core.kernels.cells import Cells, precursor_cell_sums
 from eepas_core.kernels.special import gauss_legendre
 from eepas_core.kernels.threads import in_parallel
+from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import Events, Thresholds
 from eepas_core.models.base.forecaster import Forecaster
 from eepas_core.models.base.quadrature import integrate
@@ -24,9 +26,12 @@ from eepas_core.models.eepas import dual_numbers
 from eepas_core.models.eepas import parameters as eepas
 from eepas_core.models.eepas.compensation import PrecursorShares, Share, compensation
 from eepas_core.models.eepas.parameters import EepasParameters, Variant
+from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.eepas.unrecorded import RecordedMap
+from eepas_core.models.eepas.weights import relative
 from eepas_core.models.ppe.rates import Ppe
 from eepas_core.models.spatial.region_mass import RegionMass
+from eepas_core.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,3 +209,20 @@ class Eepas(PrecursorTerm, Forecaster):
     def _recorded_map(self) -> RecordedMap:
         d, delay = self.baseline.parameters.d, self.thresholds.delay
         return RecordedMap(self.events, self.weights, d, delay, self.region)
+
+
+def eepas_of(
+    study: Study, data: Dataset, parameters: EepasParameters, baseline: Ppe, weights: pd.DataFrame
+) -> Eepas:
+    """EEPAS with the study's extensions. `weights` is the table that `weigh` returns."""
+    return Eepas(
+        parameters=parameters,
+        baseline=baseline,
+        region=data.outline.edges,
+        events=data.events,
+        weights=relative(weights),
+        thresholds=baseline.thresholds,
+        variant=Variant.of(study.section(EepasSettings)),
+        accurate=study.integration.forecast == "accurate",
+        completeness=data.completeness,
+    )

@@ -11,8 +11,9 @@ from eepas_core.models.base.interface import LinearFit
 from eepas_core.models.completeness import Completeness
 from eepas_core.models.eepas import aftershocks
 from eepas_core.models.eepas.aftershocks import AftershockParameters
-from eepas_core.models.eepas.settings import AftershockLaws, AftershockSettings, WeightSettings
+from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings, WeightSettings
 from eepas_core.models.ppe.equations import PpeParameters, expected_parts
+from eepas_core.study.study import Study
 
 _SMALLEST_NU = 1e-9  # at 0, every weight would be 0
 
@@ -68,25 +69,23 @@ def fit_aftershocks(
 
 
 def weigh(
+    study: Study,
     data: Dataset,
     thresholds: Thresholds,
     baseline: PpeParameters,
     parameters: AftershockParameters,
-    laws: AftershockLaws,
-    settings: WeightSettings,
-    learning_end: str,
-    running: bool,
-    frozen_mean: float | None,
 ) -> pd.DataFrame:
     """Each precursor's weight w, and the mean weight E(w) that it is divided by."""
     events, weight = data.events, np.ones(len(data.events))
-    if settings.method == "aftershock":
+    if study.section(WeightSettings).method == "aftershock":
+        laws = study.section(AftershockSettings)
         weight = aftershocks.weights(
             events, thresholds, data.completeness, baseline, laws, parameters
         )
     so_far = running_mean(weight, events, thresholds.m0, data.completeness)
-    learnt = so_far[events.t < data.days(learning_end)]
-    mean = frozen_mean or (float(learnt[-1]) if len(learnt) else 1.0)
+    learnt = so_far[events.t < data.days(study.periods.learning_end or study.periods.start)]
+    mean = study.frozen.mean_weight or (float(learnt[-1]) if len(learnt) else 1.0)
+    running = study.section(EepasSettings).mean_weight == "running"
     table = pd.DataFrame({"weight": weight, "mean_weight": so_far if running else mean})
     table.attrs = {"mean_weight": mean}
     return table

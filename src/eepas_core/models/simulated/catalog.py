@@ -19,8 +19,9 @@ from eepas_core.models.simulated.aftershocks import eepas_aftershocks, etas_afte
 from eepas_core.models.simulated.world import MAGNITUDE, TIME, World
 from eepas_core.periods import DAYS_PER_YEAR, days_between
 from eepas_core.region.setup import build_regions
-from eepas_core.study.scope import MagnitudeRange, RegionSettings
+from eepas_core.study.scope import MagnitudeRange
 from eepas_core.study.simulation import Simulation
+from eepas_core.study.study import Study
 
 _DELAY_DAYS = 50
 _KM2_PER_FAULT = 25_000
@@ -31,23 +32,21 @@ _PPE_REACH_KM = 400.0
 _MAGNITUDE_STEPS = 300
 
 
-def simulate(
-    settings: Simulation,
-    regions: RegionSettings,
-    magnitudes: MagnitudeRange,
-    start: str,
-    learning_start: str,
-) -> pd.DataFrame:
+def simulate(study: Study) -> pd.DataFrame:
     """The catalog that `catalog.simulate` describes, in S."""
-    assert settings.end
-    built, _ = build_regions(regions)
+    settings, start = study.catalog.simulate, study.periods.start
+    assert settings and settings.end
+    magnitudes = study.magnitudes.part(MagnitudeRange)
+    built, _ = build_regions(study.regions)
     world = World(
         random=np.random.default_rng(settings.seed),
         area=built.neighborhood.in_km,
         duration=days_between(start, settings.end),
         limits=Thresholds(**magnitudes.model_dump(), b_value=settings.b_value, delay=_DELAY_DAYS),
     )
-    t, m, x, y = _Simulator(world, settings).run(warm_up=days_between(start, learning_start))
+    t, m, x, y = _Simulator(world, settings).run(
+        warm_up=days_between(start, study.periods.learning[0])
+    )
     longitude, latitude = built.projection.to_degrees(x, y)
     catalog = pd.DataFrame(
         {

@@ -1,0 +1,27 @@
+"""Read the inputs that many rules share. workflow/rules/common.smk names them."""
+
+from typing import Any
+
+from eepas_app.workflow.job import Job
+from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.statistics.b_value import BValue
+from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.base.events import Learning
+from eepas_core.models.base.from_study import dataset_of, learning_set_of
+from eepas_core.region.regions import Regions
+
+
+def read_dataset(job: Job, files: Any) -> Dataset:
+    """From the inputs `precursors`, `catalog_summary` and `regions`."""
+    return dataset_of(
+        job.study,
+        job.read_table(files.precursors),
+        job.read(files.catalog_summary, CatalogRecord),
+        job.read(files.regions, Regions),
+    )
+
+
+def read_learning_set(job: Job, files: Any) -> tuple[Dataset, Learning]:
+    """From those, and the input `b_value`."""
+    data = read_dataset(job, files)
+    return data, learning_set_of(job.study, data, job.read(files.b_value, BValue).b_value)

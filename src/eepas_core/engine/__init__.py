@@ -1,1 +1,0 @@
-"""Calls, receipts, fingerprints and jobs. Nothing here knows any seismology."""

@@ -1,0 +1,49 @@
+"""What the models are given, made from a study's settings."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from eepas_core.catalog.precision.spreading import Spreading
+from eepas_core.models.base.dataset import Dataset, learning_set
+from eepas_core.models.base.events import Learning, Thresholds
+from eepas_core.region.regions import Regions
+from eepas_core.study.study import Study
+
+if TYPE_CHECKING:
+    from eepas_core.catalog.intake import CatalogRecord
+
+
+def dataset_of(
+    study: Study, precursors: pd.DataFrame, record: "CatalogRecord", regions: Regions
+) -> Dataset:
+    """From the results of the catalog stage, or from those that a saved model holds."""
+    limits, periods, spreading = study.magnitudes, study.periods, None
+    if study.catalog.spread_coarse_values and (warm_up_end := periods.warm_up_end):
+        spreading = Spreading(since=warm_up_end, m0=limits.m0, m_target=limits.m_target)
+    return Dataset(
+        catalog=precursors,
+        regions=regions,
+        origin=periods.start,
+        no_data=periods.no_data,
+        complete_until=record.complete_until,
+        simulated=record.simulated,
+        completeness_steps=study.completeness_steps,
+        spreading=spreading,
+    )
+
+
+def thresholds_of(study: Study, b_value: float) -> Thresholds:
+    limits = study.magnitudes
+    return Thresholds(
+        m0=limits.m0,
+        m_target=limits.m_target,
+        m_max=limits.m_max,
+        b_value=b_value,
+        delay=study.delay_days,
+    )
+
+
+def learning_set_of(study: Study, data: Dataset, b_value: float) -> Learning:
+    accurate = study.integration.fit == "accurate"
+    return learning_set(data, thresholds_of(study, b_value), study.periods, accurate)

@@ -1,0 +1,105 @@
+"""Fit all of a study's models in one process. The workflow calls the same functions, a job each."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from eepas_core.catalog.statistics.b_value import BValue, describe_magnitudes
+from eepas_core.fitted.parameters import Parameters, gather, model_settings
+from eepas_core.fitted.staleness import fit_settings, learnt_from
+from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.base.from_study import learning_set_of
+from eepas_core.models.base.interface import Fit
+from eepas_core.models.custom.fit import fit_custom
+from eepas_core.models.eepas.aftershocks import AftershockParameters
+from eepas_core.models.eepas.outcome import conclude
+from eepas_core.models.eepas.parameters import Variant
+from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings
+from eepas_core.models.eepas.stages import first_start, fit_stages, likelihood_of
+from eepas_core.models.eepas.weights import fit_aftershocks, weigh
+from eepas_core.models.ensemble.fit import fit_ensemble
+from eepas_core.models.ensemble.out_of_sample import forecast_out_of_sample
+from eepas_core.models.ensemble.trial import trial_parts
+from eepas_core.models.etas.fit import fit_etas
+from eepas_core.models.ppe.equations import PpeParameters
+from eepas_core.models.ppe.fit import fit_ppe
+from eepas_core.models.ppe.settings import PpeSettings
+from eepas_core.models.registry import carried_fit, chosen
+from eepas_core.models.smoothing.map import SmoothedMap, SmoothingParameters
+from eepas_core.models.smoothing.rates import fit_smoothing
+from eepas_core.models.smoothing.settings import SmoothingSettings
+from eepas_core.models.sup.uniform import fit_sup
+from eepas_core.pipeline.forecasting import custom_model_of
+from eepas_core.psi.analysis import analyse
+from eepas_core.records import typed
+from eepas_core.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class StudyFit:
+    b_value: BValue
+    fits: dict[str, Fit]  # by model, with that of EEPAS's "aftershocks"
+    weights: pd.DataFrame | None  # of EEPAS's precursors
+    parameters: Parameters
+
+    @property
+    def warnings(self) -> list[str]:
+        return [text for each in (self.b_value, *self.fits.values()) for text in each.warnings]
+
+
+def fit_models(study: Study, data: Dataset, events: pd.DataFrame) -> StudyFit:
+    """`events` are those in S, of every magnitude. Nothing after the learning period is seen."""
+    names, frozen, eepas = chosen(study), study.frozen, study.section(EepasSettings)
+
+    step = study.catalog.round_magnitudes_to
+    b_value = describe_magnitudes(events, study.magnitudes, study.periods, step)
+    learning = learning_set_of(study, data, b_value.b_value)
+    limits, weights = learning.thresholds, None
+
+    # The references: a uniform map, and proximity to past earthquakes.
+    fits: dict[str, Fit] = {"sup": fit_sup(learning)}
+    if "ppe" in names:
+        given = typed(PpeParameters | None, frozen.of("ppe"))
+        fits["ppe"] = fit_ppe(learning, study.section(PpeSettings), given)
+
+    # EEPAS: weigh likely aftershocks down, choose a start, and free the parameters in stages.
+    if "eepas" in names:
+        ppe = fits["ppe"].parameters
+        given = typed(AftershockParameters | None, frozen.of("aftershocks"))
+        fits["aftershocks"] = fit_aftershocks(
+            learning, ppe, study.section(AftershockSettings), given
+        )
+        weights = weigh(study, data, limits, ppe, fits["aftershocks"].parameters)
+        scaling = analyse(study, events)[0] if eepas.initial == "psi" else None
+        likelihood = likelihood_of(study, learning, ppe, weights)
+        stages = fit_stages(study, likelihood, first_start(study, scaling))
+        fits["eepas"] = conclude(
+            stages, limits, Variant.of(eepas), study.periods, data.completeness
+        )
+
+    # Smoothed seismicity, ETAS with that as its background, and the ensemble of them.
+    if "smoothing" in names:
+        settings = study.section(SmoothingSettings)
+        fits["smoothing"] = carried_fit(study, "smoothing") or fit_smoothing(learning, settings)
+    if "etas" in names:
+        smoothed = SmoothedMap(typed(SmoothingParameters, fits["smoothing"].parameters), data)
+        fits["etas"] = carried_fit(study, "etas") or fit_etas(learning, smoothed)
+    if "ensemble" in names:
+        fits["ensemble"] = carried_fit(study, "ensemble") or fit_ensemble(
+            forecast_out_of_sample(trial_parts(study, data, events), learning), learning
+        )
+
+    for name in study.custom_models:
+        code, inputs = custom_model_of(study, name, data, limits)
+        fits[name] = carried_fit(study, name) or fit_custom(code, inputs, learning)
+
+    end = study.periods.learning[1]
+    parameters = gather(
+        {name: fits[name].parameters for name in (*names, "aftershocks") if name in fits},
+        weights,
+        b_value.b_value,
+        end,
+        model_settings(study),
+        learnt_from(fit_settings(study), data, end),
+    )
+    return StudyFit(b_value, fits, weights, parameters)
