@@ -113,6 +113,7 @@ def eepas(folder, *words, succeeds=True):
 def snakemake_here(folder, *words, config="study.yaml"):
     """The real workflow, but in this process, which spares each job its imports."""
     from snakemake import cli, script
+    from snakemake.scheduling.job_scheduler import JobScheduler
 
     def run_script(self, file, edit=False):
         try:
@@ -126,6 +127,7 @@ def snakemake_here(folder, *words, config="study.yaml"):
     with (
         chdir(folder),
         patch.object(script.PythonScript, "execute_script", run_script),
+        patch.object(JobScheduler, "_schedule_reevalutation"),  # its timers starve the jobs
         patch("atexit.register"),
         patch.dict(os.environ),
         patch.object(sys, "path", list(sys.path)),

@@ -7,7 +7,7 @@ from eepas_core.answers.wording import shown
 from eepas_core.artefacts import Record
 from eepas_core.evaluation.records import REFERENCE
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.models.registry import ALWAYS, MODELS
+from eepas_core.models.registry import PAPERS_MODELS, MODELS
 from eepas_core.periods import days_in_words, months_in_words
 from eepas_core.study.issuing import FORMATS
 
@@ -61,7 +61,7 @@ class Request:
         wanted = self.formats or (FORMATS if self.all_files else fitted.study.issuing.formats)
         formats = {}
         for name in self.chosen_models(fitted):
-            is_main = MODELS[name].leads or name in ALWAYS
+            is_main = MODELS[name].leads or name in PAPERS_MODELS
             own = (FORMATS if is_main else _QUICK_FORMATS) if wanted is None else wanted
             formats[name] = [ending for ending in FORMATS if ending in ("parquet", *own)]
         formats.setdefault(REFERENCE, ["parquet"])

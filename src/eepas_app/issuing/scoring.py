@@ -60,7 +60,7 @@ class Score(Result):
 def score_archive(archive: Path, catalog: LoadedCatalog) -> Score:
     if not issue_folders(archive, FORECAST_FILE):
         raise InputError(f"{as_typed(archive)} holds no forecast. Issue one with `eepas forecast`.")
-    study, now = catalog.wiring.study, written(clock.now())
+    study, now = catalog.study, written(clock.now())
     # A catalog file is taken to be complete to the end of its last day, which may be today.
     data = replace(catalog.data, complete_until=min(catalog.data.complete_until, now))
     warnings = [*catalog.health.warnings, *catalog.record.warnings]
