@@ -117,7 +117,8 @@ def snakemake_here(folder, *words, config="study.yaml"):
 
     def run_script(self, file, edit=False):
         try:
-            runpy.run_path(file, run_name="__main__")
+            with patch.object(sys, "path", list(sys.path)):  # which each script doubles
+                runpy.run_path(file, run_name="__main__")
         except SystemExit as stop:
             raise subprocess.CalledProcessError(stop.code, file) from None
 
@@ -127,7 +128,7 @@ def snakemake_here(folder, *words, config="study.yaml"):
     with (
         chdir(folder),
         patch.object(script.PythonScript, "execute_script", run_script),
-        patch.object(JobScheduler, "_schedule_reevalutation"),  # its timers starve the jobs
+        patch.object(JobScheduler, "_schedule_reevalutation"),  # its timers outlive the run
         patch("atexit.register"),
         patch.dict(os.environ),
         patch.object(sys, "path", list(sys.path)),
