@@ -82,7 +82,9 @@ def answered(questions: pd.DataFrame, kind: str, fits: Path) -> dict[str, pd.Dat
         if not saved.exists():
             eepas_core.fit(settings).save(saved)
         whole = read_catalog(settings["catalog"]["path"])
-        for events, asked in as_listed(kind, whole.events, own, settings):
+        # Some catalogs thin out after their testing period, and would be refused.
+        needed = whole.events["time"] < pd.Timestamp(own["start"].max()) + pd.Timedelta(days=30)
+        for events, asked in as_listed(kind, whole.events[needed], own, settings):
             catalog = Catalog(events.reset_index(drop=True), whole.summary)
             model = eepas_core.load_model(saved, catalog=catalog)
             for row, question in asked.iterrows():
