@@ -25,10 +25,11 @@ from eepas_core.models.smoothing.rates import Smoothing
 Answer = tuple[int, float, float]  # what came, what was expected, and the score
 
 OTHER_VALUES = {
-    "chance": (0.1, 0.8),
+    "chance": (0.2, 0.8),
     "median_days": (0.1, 0.6),
     "all_sizes": (0.1, 0.6),
-    "listed_shares": ((0.002,), (0.002, 0.03, 0.3)),
+    "partial": (0.0, 0.5),
+    "partial_under": (3.0,),
 }
 PRIORS: dict[str, GapPrior | None] = {"As chosen": GAP_PRIOR, "No gaps": None} | {
     f"`{name}` = {value}": replace(GAP_PRIOR, **{name: value})

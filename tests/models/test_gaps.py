@@ -134,7 +134,7 @@ def test_the_posterior_is_the_integral_over_z_and_the_gaps():
     law = replace(LAW, forgetting=0, least_factor=0)
     etas = etas_of(few, elsewhere(300))
     sequences = replace(etas, parameters=replace(PARAMETERS, large_shocks=law)).parents.sequences
-    (found,) = recent_sequences(sequences, SHOCK_DAY + 1, np.ones(1), GAP_PRIOR)
+    (found,) = recent_sequences(sequences, SHOCK_DAY + 1, GAP_PRIOR)
     by_interval = np.diff(sequences.up_to(found.shocks, found.times, 0)[1][0])
     mc, chances = sequences.mc_at(0, found.middles), sequences.evidence.chance[:3]
     interval = np.searchsorted(found.times, few[0]) - 1
@@ -146,7 +146,7 @@ def test_the_posterior_is_the_integral_over_z_and_the_gaps():
             size_share = 0.3 if np.isinf(size) else 0.7 / (len(SIZES) - 1)
             under = 1 - np.exp(-BETA * np.maximum(M0 + size - mc, 0))
             strays = chances @ (in_gap[interval] * (few[1] < M0 + size - 1e-6))
-            for q, q_share in ((0.002, 0.25), (0.1, 0.25), (1, 0.5)):
+            for q, q_share in ((0.002, 0.475), (0.1, 0.025 * (size < 1.05)), (1, 0.5)):
                 exposure = by_interval @ (1 - (1 - q) * in_gap * under)
                 likelihood = q**strays * z ** chances.sum() * np.exp(-z * exposure)
                 density += stretch_share * size_share * q_share * likelihood

@@ -26,6 +26,7 @@ _OLDEST_DAYS = 30.0  # of a shock whose sequence is searched for a gap
 _FEWEST_AFTERSHOCKS = 0.3  # of such a shock, in all
 _DURATIONS = np.geomspace(0.25 / 24, 4, 24)  # days
 SIZES = np.r_[np.arange(0.3, 3.05, 0.1), np.inf]  # above m0: a gap hides the events under one
+_LISTED_SHARES = np.array([0.002, 0.1, 1])  # q of a sharp gap, of a partial one, and of none
 _MOST_WITNESSES = 6  # the shocks of a sequence whose aftershocks weigh the gaps
 
 
@@ -37,7 +38,8 @@ class GapPrior:
     median_days: float = 0.25  # of its duration, which is log-normal
     log_deviation: float = 1.2
     all_sizes: float = 0.3  # the share of the gaps that hide events of every size
-    listed_shares: tuple[float, ...] = (0.002, 0.1)  # q
+    partial: float = 0.05  # the share of the gaps that list some of their small events
+    partial_under: float = 1.0  # above m0; a higher one would pass a low b-value off as a gap
 
 
 GAP_PRIOR = GapPrior()
@@ -50,7 +52,6 @@ class Sequence:
     sequences: Sequences
     shocks: Integers  # the mainshock first, and the others by their expected aftershocks
     cut_off: float
-    prior_mean: Floats  # z₀ of every large shock
     prior: GapPrior
 
     @cached_property
@@ -78,7 +79,7 @@ class Sequence:
         `below` is the share of all triggering that comes from under each of `SIZES`.
         """
         weights = self._chances * self._by_gap[0][0] / self.posterior[0][0]
-        by_size = (weights @ (1 - self._listed_shares)).T @ self._stretches[0]
+        by_size = (weights @ (1 - _LISTED_SHARES)).T @ self._stretches[0]
         # Listed events already stand for those under the usual Mc.
         under_mc = np.interp(self._mc, np.r_[0, SIZES[:-1]], np.r_[0, below[:-1]])
         lacking = (below[:, None] - under_mc * (1 - self._hidden)).clip(0)
@@ -139,20 +140,18 @@ class Sequence:
         return self._stretches[0] @ counts[1:].cumsum(axis=1)
 
     @cached_property
-    def _listed_shares(self) -> Floats:
-        """The values of q. The last stands for no gap."""
-        return np.array([*self.prior.listed_shares, 1])
-
-    @cached_property
     def _chances(self) -> Floats:
         """The posterior probability of each gap, as [stretch, size, q]."""
-        prior, witnesses, q = self.prior, self.shocks[:_MOST_WITNESSES], self._listed_shares
+        prior, witnesses = self.prior, self.shocks[:_MOST_WITNESSES]
         shape, rate = self._gamma_terms(witnesses, forgetting=0)
-        log_likelihood = self._listed_in_gaps[..., None] * np.log(q)
+        log_likelihood = self._listed_in_gaps[..., None] * np.log(_LISTED_SHARES)
         log_likelihood -= np.tensordot(shape, np.log(rate), 1)
 
-        by_size, by_q = _evenly(len(SIZES), prior.all_sizes), _evenly(len(q), 1 - prior.chance)
+        by_size = np.full(len(SIZES), (1 - prior.all_sizes) / (len(SIZES) - 1))
+        by_size[-1] = prior.all_sizes
+        by_q = [prior.chance * (1 - prior.partial), prior.chance * prior.partial, 1 - prior.chance]
         chances = np.einsum("i,j,k->ijk", self._stretches[1], by_size, by_q)
+        chances[:, prior.partial_under + TOLERANCE < SIZES, 1] = 0
         chances *= np.exp(log_likelihood - log_likelihood.max())
         return chances / chances.sum()
 
@@ -163,24 +162,22 @@ class Sequence:
         shape, rate = self._gamma_terms(self.shocks, law.forgetting)
         return np.maximum(shape[:, None, None, None] / rate, law.least_factor), shape
 
+    @cached_property
+    def _prior_mean(self) -> Floats:
+        """z₀ of every large shock."""
+        return self.sequences.prior_mean(np.array([self.cut_off]))[:, 0]
+
     def _gamma_terms(self, shocks: Integers, forgetting: float) -> tuple[Floats, Floats]:
         """ν + C for each shock, and ν/z₀ + E − U as [shock, stretch, size, q]."""
         seen, expected = self.sequences.up_to(shocks, self.times, forgetting)
         by_interval = np.diff(expected) * self._is_observed
         in_gaps = (by_interval[:, None] * self._stretches[0]) @ self._hidden.T
         nu = self.sequences.law.gamma_shape
-        rate = nu / self.prior_mean[shocks] + expected[:, 0] + by_interval.sum(axis=1)
-        return nu + seen, rate[:, None, None, None] - in_gaps[..., None] * (1 - self._listed_shares)
+        rate = nu / self._prior_mean[shocks] + expected[:, 0] + by_interval.sum(axis=1)
+        return nu + seen, rate[:, None, None, None] - in_gaps[..., None] * (1 - _LISTED_SHARES)
 
 
-def _evenly(count: int, last: float) -> Floats:
-    """Shares that sum to 1, and are all alike but for the last."""
-    return np.append(np.full(count - 1, (1 - last) / (count - 1)), last)
-
-
-def recent_sequences(
-    sequences: Sequences, cut_off: float, prior_mean: Floats, prior: GapPrior
-) -> list[Sequence]:
+def recent_sequences(sequences: Sequences, cut_off: float, prior: GapPrior) -> list[Sequence]:
     """The shock that expects most aftershocks in the next week takes those near it, and so on."""
     shocks, law = sequences.shocks, sequences.law
     left = np.arange(*np.searchsorted(shocks.t, [cut_off - _OLDEST_DAYS, cut_off]))
@@ -191,6 +188,6 @@ def recent_sequences(
     while len(left):
         x, y, m = shocks.x[left], shocks.y[left], shocks.m[left]
         is_near = np.hypot(x - x[0], y - y[0]) < reach_km(m[0])
-        found.append(Sequence(sequences, left[is_near], cut_off, prior_mean, prior))
+        found.append(Sequence(sequences, left[is_near], cut_off, prior))
         left = left[~is_near]
     return found

@@ -51,8 +51,7 @@ class Unlisted:
 
     def _at(self, cut_off: float) -> list[_Found]:
         if self._prior and cut_off not in self._found:
-            prior_mean = self._sequences.prior_mean(np.array([cut_off]))[:, 0]
-            recent = recent_sequences(self._sequences, cut_off, prior_mean, self._prior)
+            recent = recent_sequences(self._sequences, cut_off, self._prior)
             self._found[cut_off] = list(map(self._summarised, recent))
         return self._found.get(cut_off, [])
 
