@@ -92,7 +92,7 @@ def test_each_window_has_its_own_distribution_of_the_count(models, both):
 def test_nothing_is_summed_unless_every_window_has_a_grid(both):
     quick, full = both
     assert (quick.tests_summed, quick.information_gain_summed) == ({}, {})
-    assert quick.scores["ppe"].summed is None and quick.tests_by_window
+    assert quick.scores["ppe"].summed is None
     assert full.tests_summed.keys() == full.tests.keys()
 
 

@@ -47,14 +47,6 @@ def six_keys(tmp_path, monkeypatch):
     return enter("six_keys", tmp_path, monkeypatch)
 
 
-def test_an_ensemble_from_between_the_releases_is_told_to_fit_again(six_keys):
-    path = six_keys / RUN / "parameters.json"
-    smoothing = {"neighbours": 2, "min_width_km": 3, "memory_years": 20, "known_until": 14610}
-    path.write_text(json.dumps(read_json(path) | {"models": {"smoothing": smoothing}}))
-    with pytest.raises(eepas_core.InputError, match=r"never released\. Fit the study again"):
-        load_model("study.yaml")
-
-
 @pytest.mark.parametrize(
     "load",
     [

@@ -1,4 +1,4 @@
-"""What each release fitted and issued for the SIMULATED study `six_keys`, less its exports."""
+"""What each release issued for the SIMULATED study `six_keys`, less its exports."""
 
 import json
 import shutil
@@ -30,14 +30,6 @@ def score(capsys):
     return json.loads(capsys.readouterr().out)
 
 
-def test_the_fit_is_current_and_forecasts_what_was_issued():
-    model = eepas_core.load_model(".")
-    assert "out of date" not in " ".join(model.warnings)
-    for name in read_json(f"{ISSUE}/forecast.json")["expected"]:
-        issued = eepas_core.read_forecast(f"{ISSUE}/{name}.parquet")
-        assert model.forecast(issued.start, model=name).rates == pytest.approx(issued.rates, 1e-6)
-
-
 def test_it_is_scored(capsys):
     (series,) = score(capsys)["series"]
     evaluation = series["evaluation"]
@@ -52,8 +44,3 @@ def test_one_that_was_half_overwritten_is_not_scored(capsys):
     shutil.copy(f"{ISSUE}/ppe.parquet", f"{ISSUE}/eepas.parquet")
     result = score(capsys)
     assert not result["series"] and "part of another issue" in " ".join(result["warnings"])
-
-
-def test_it_cannot_be_made_again_and_says_why(capsys):
-    assert main(["reproduce", ISSUE]) == 1
-    assert "earlier releases did not keep" in capsys.readouterr().err

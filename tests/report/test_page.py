@@ -307,13 +307,6 @@ def test_the_summed_tests_stand_apart_and_decide_nothing(report, results):
     assert "own distribution" not in papers_way and "Their places passed" in papers_way
 
 
-def test_an_earlier_releases_summed_tests_give_no_verdict(report, results):
-    stored = changed(results.evaluation, tests=results.evaluation.tests_summed, tests_summed=None)
-    written = report(draw="consistency", evaluation=stored)
-    assert "consistency" not in written.text("verdict") and "consistency" not in written.figures
-    assert "An earlier release" in written.text("tests") and "passed" not in written.text("tests")
-
-
 def test_daily_windows_with_no_stored_grids(report, results, small):
     year = int(results.evaluation.targets[0].time[:4])
     windows = day_windows(f"{year}-01-01", f"{year + 1}-01-01", 1)

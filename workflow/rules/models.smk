@@ -3,6 +3,11 @@
 from eepas_app.workflow.plan import refit_files
 from eepas_core.fitted.parameters import model_settings
 from eepas_core.fitted.staleness import fit_settings
+from eepas_core.models.revisions import superseded
+
+FITTED_AGAIN = {
+    "fitted_again": result_if(lambda study: superseded(study.frozen.models), "fit_again.json")
+}
 
 
 def fit_files(study):
@@ -16,6 +21,36 @@ def refit_keys(study):
 
 def code_of(model):
     return lambda study: model_files(study, model)
+
+
+def earlier_run_files(study):
+    """Those that are still there, of the run that its superseded parameters come from."""
+    names = ["parameters.json", "catalog.parquet", "catalog.json", "regions.json"]
+    paths = [Path(study.frozen.run).with_name(name) for name in names] if study.frozen.run else []
+    return [str(path) for path in paths if path.is_file()]
+
+
+rule fit_again:
+    """Fit the models in `frozen` that have been corrected since, to their own run's catalog."""
+    input:
+        **DATASET,
+        earlier_run=users_files(earlier_run_files),
+        settings=settings_file("fit_again"),
+    output:
+        fits="results/{study}/fit_again.json",
+        receipt="results/{study}/receipts/fit_again.sha256",
+    log:
+        "results/{study}/logs/fit_again.log",
+    priority: 1
+    conda:
+        "../../envs/environment.yaml"
+    threads: threads_above(8)
+    resources:
+        **growing(mem_mb=(2000, 80), minutes=(30, 3)),
+    params:
+        study=study_keys(*FIT_KEYS, "study", "regions", "periods", "integration"),
+    script:
+        "../scripts/fit_again.py"
 
 
 rule sup:
@@ -44,6 +79,7 @@ rule smoothing:
     """Fit the adaptively smoothed seismicity."""
     input:
         **LEARNING_SET,
+        **FITTED_AGAIN,
         settings=settings_file("smoothing"),
     output:
         fit="results/{study}/smoothing.json",
@@ -67,6 +103,7 @@ rule etas:
     input:
         **LEARNING_SET,
         smoothing="results/{study}/smoothing.json",
+        **FITTED_AGAIN,
         settings=settings_file("etas"),
     output:
         fit="results/{study}/etas.json",
@@ -90,6 +127,7 @@ rule ensemble:
     input:
         **LEARNING_SET,
         events="results/{study}/events.parquet",
+        **FITTED_AGAIN,
         settings=settings_file("ensemble"),
     output:
         fit="results/{study}/ensemble.json",
@@ -178,6 +216,7 @@ for number, (study, day) in enumerate(REFITS, 1):
             **DATASET,
             events="results/{study}/events.parquet",
             model_files=users_files(model_files),
+            **FITTED_AGAIN,
             settings=settings_file(f"refit_{number}", "refit"),
         output:
             [f"results/{{study}}/{file}" for file in refit_files(study, day)],

@@ -1,11 +1,12 @@
 from pathlib import Path
 
-from eepas_app.workflow.inputs import read_dataset
+from eepas_app.workflow.inputs import read_dataset, read_fitted_again
 from eepas_app.workflow.job import running
 from eepas_core.pipeline.fitting import fit_models
 
 with running(snakemake) as job:
     study = job.study.until(snakemake.params.day)
+    study = read_fitted_again(job, snakemake.input).applied_to(study)
     data, events = read_dataset(job, snakemake.input), job.read_table(snakemake.input.events)
     found = fit_models(study, data, events)
 

@@ -116,7 +116,6 @@ def _cautions(advisory: Advisory, fitted: FittedStudy) -> Iterator[str]:
     """What every reader must know before the numbers."""
     day, week = advisory.windows["day"], advisory.windows["week"]
     yield from fitted.timeliness(week if datetime.fromisoformat(week[1]) <= clock.now() else day)
-    yield from fitted.forecasters.warnings
     if advisory.mainshock.time.time() == time():
         yield (
             "The catalog gives no time of day for the earthquake, so it is taken to be midnight. "

@@ -42,17 +42,17 @@ def advisory_page(
         damaging=advisory.damaging,
         range_level=RANGE_LEVEL,
         pictures=pictures(advisory, towns, fitted.data.simulated),
-        record=_track_record(advisory, fitted),
+        record=_track_record(advisory),
         own_test=_own_test(advisory, fitted),
         cautions=cautions,
         notes=notes,
     )
 
 
-def _track_record(advisory: Advisory, fitted: FittedStudy) -> dict[str, float] | None:
-    """What `benchmarks/aftershocks.py` found. It does not speak for a fit with known faults."""
+def _track_record(advisory: Advisory) -> dict[str, float] | None:
+    """What `benchmarks/aftershocks.py` found."""
     records = json.loads((_ASSETS / "track_record.json").read_text(encoding="utf-8"))
-    return None if fitted.forecasters.warnings else records.get(advisory.model)
+    return records.get(advisory.model)
 
 
 def _own_test(advisory: Advisory, fitted: FittedStudy) -> str | None:

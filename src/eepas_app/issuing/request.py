@@ -7,7 +7,7 @@ from eepas_core.answers.wording import shown
 from eepas_core.artefacts import Record
 from eepas_core.evaluation.records import REFERENCE
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.models.registry import PAPERS_MODELS, MODELS
+from eepas_core.models.registry import MODELS, PAPERS_MODELS
 from eepas_core.periods import days_in_words, months_in_words
 from eepas_core.study.issuing import FORMATS
 

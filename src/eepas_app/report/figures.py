@@ -111,8 +111,7 @@ def _skill(results: Results, evaluation: Evaluation, maps: Maps) -> Drawings:
     gains, over = results.over_reference(evaluation.information_gain), f"over {label_of(REFERENCE)}"
     tests = {name: evaluation.tests[name] for name in results.models}
     curves = {name: own.molchan for name, own in maps.of.items() if own.molchan}
-    if evaluation.tests_by_window:
-        chosen["consistency"] = partial(skill.consistency, tests, results.setup.scoring.simulations)
+    chosen["consistency"] = partial(skill.consistency, tests, results.setup.scoring.simulations)
     if curves:
         chosen["molchan"] = partial(skill.molchan_diagram, curves)
     if gains := {name: gain for name, gain in gains.items() if gain.value is not None}:

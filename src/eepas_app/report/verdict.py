@@ -108,7 +108,7 @@ def _meaning(gain: Gain) -> str:
 
 def _consistency(evaluation: Evaluation, model: str) -> str:
     """Of the tests made window by window. Summed tests see the future, so none counts here."""
-    tests = evaluation.tests[model] if evaluation.tests_by_window else {}
+    tests = evaluation.tests[model]
     run = [key for key, test in tests.items() if test.result in ("passed", "failed")]
     if failed := [key for key in run if tests[key].result == "failed"]:
         subjects = (_SUBJECTS.get(key.rpartition("_")[2], "joint likelihood") for key in failed)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
+from warnings import warn
 
 import pandas as pd
 from pydantic import ValidationError
@@ -18,11 +19,17 @@ from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.catalog.study_intake import take_in_catalog
 from eepas_core.evaluation.track_record import UNTESTED
 from eepas_core.fitted.catalog_checks import check_catalog
-from eepas_core.fitted.fit_provenance import FitProvenance, Past, fit_warnings, past_of, stored_test
+from eepas_core.fitted.fit_provenance import (
+    FitProvenance,
+    Past,
+    fit_warnings,
+    past_of,
+    renewed,
+    stored_test,
+)
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.issued_model import is_issue, read_issued_model
 from eepas_core.fitted.live_catalog import with_download_time
-from eepas_core.fitted.older_releases.settings import with_added_keys
 from eepas_core.fitted.parameters import Parameters, model_settings, read_run, with_earlier_run
 from eepas_core.fitted.saved_model import Saved, is_saved, read_saved
 from eepas_core.fitted.staleness import last_run, staleness
@@ -30,6 +37,7 @@ from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import dataset_of
 from eepas_core.models.registry import chosen, left_out
+from eepas_core.models.revisions import FittedAgain, superseded
 from eepas_core.models.simulated.catalog import simulate
 from eepas_core.pipeline.forecasting import forecasters_of, weights_of
 from eepas_core.pipeline.studies import Origin, StudySource, resolve, settings_of
@@ -60,13 +68,15 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
     typed = resolve(*settings_of(study, {}))
     _, learning_end = typed.periods.learning
     loaded = load_catalog(typed, catalog)
+    again = _fitted_again(typed, loaded.data)
+    typed = again.applied_to(typed)
     with threadpool_limits(1):  # BLAS threads slow small problems, and change their rounding
         found = fit_models(typed, loaded.data, loaded.events)
     stored = found.parameters
-    assert stored.learnt_from
+    assert stored.learnt_from.precursors
     provenance = FitProvenance(
         past=Past(until=learning_end, precursors=stored.learnt_from.precursors.count),
-        warnings=found.warnings,
+        warnings=again.warnings + found.warnings,
     )
     fitted = FittedStudy(
         parameters=stored.parameters,
@@ -91,7 +101,10 @@ def load_model(study: StudySource, catalog: Any = None, results: str | Path | No
 
     `study` may also be a file that `Model.save` wrote, or the folder of an issued forecast.
     """
-    return Model(load_fitted(study, catalog, results, {}))
+    fitted = load_fitted(study, catalog, results, {})
+    if fitted.superseded_notice:
+        warn(fitted.superseded_notice, stacklevel=2)
+    return Model(fitted)
 
 
 def is_stored_model(source: Any) -> bool:
@@ -130,20 +143,33 @@ def load_fitted(
     is_newer = catalog is not None and bool(past or typed.catalog.path)
     shortfall = _check_catalog(loaded, past, is_newer)
 
-    folders = [run.path.parent, own_folder] if run else [own_folder]
+    folders, regions = [run.path.parent, own_folder] if run else [own_folder], loaded.data.regions
+    again = _fitted_again(typed, loaded.data)
+    loaded = loaded._replace(study=again.applied_to(typed))
     stored, weights = _frozen_parameters(loaded)
+    as_stored = stored.model_copy(update={"models": typed.frozen.models or {}})
     provenance = FitProvenance(
         past=past,
         warnings=fit_warnings(typed.frozen, _frozen_names(typed), folders),
-        test=stored_test(stored, loaded.data.regions, folders),
-    )
-    return _from_frozen(loaded, stored, weights, provenance, outdated or shortfall)
+        test=stored_test(as_stored, regions, folders),
+    ).after(again)
+    if again.fits and (newer_test := stored_test(stored, regions, folders)):
+        provenance = provenance.model_copy(update={"test": newer_test})
+    return _from_frozen(loaded, stored, weights, provenance, again, outdated or shortfall)
+
+
+def _fitted_again(study: Study, data: Dataset, is_stored: bool = False) -> FittedAgain:
+    if not superseded(study.frozen.models):
+        return FittedAgain()
+    from eepas_core.pipeline.superseded import fit_again  # a forecast need not import the fits
+
+    return fit_again(study, data, is_stored)
 
 
 def load_catalog_of(study: StudySource, catalog: Any) -> LoadedCatalog:
     """The catalog of a study or a stored model, whether or not its fit is current."""
     if is_stored_model(study):
-        return _stored_catalog(str(study), catalog)[1]
+        return _or_newer(_stored_catalog(str(study))[1], catalog)
     settings, origin = settings_of(study, {} if catalog is None else {"catalog": {"end": None}})
     return load_catalog(resolve(settings, origin), catalog)
 
@@ -164,30 +190,38 @@ def load_catalog(
     return LoadedCatalog(study, data, events, record, health, downloaded)
 
 
-def _stored_catalog(path: str, newer: Any) -> tuple[Saved, LoadedCatalog]:
-    """A stored model, with its own precursors or else the `newer` catalog."""
+def _stored_catalog(path: str) -> tuple[Saved, LoadedCatalog]:
+    """A stored model, with its own precursors."""
     saved, precursors = read_issued_model(path) if is_issue(path) else read_saved(path)
-    study = resolve(with_added_keys(saved.study), Origin(Path(path)))
+    study = resolve(saved.study, Origin(Path(path)))
     regions, record = Regions.from_record(saved.regions), saved.catalog
-    if newer is not None:
-        study = study.changed(catalog=study.catalog.changed(end=None))
-        return saved, load_catalog(study, newer, regions)
     data = dataset_of(study, precursors, record, regions)
     return saved, LoadedCatalog(study, data, data.catalog, record, saved.health, saved.downloaded)
 
 
+def _or_newer(stored: LoadedCatalog, newer: Any) -> LoadedCatalog:
+    if newer is None:
+        return stored
+    study = stored.study.changed(catalog=stored.study.catalog.changed(end=None))
+    return load_catalog(study, newer, stored.data.regions)
+
+
 def _open_stored_model(path: str, catalog: Any) -> FittedStudy:
-    saved, loaded = _stored_catalog(path, catalog)
-    provenance = saved.pedigree
-    if catalog is None:
-        fitted = _from_frozen(loaded, *_frozen_parameters(loaded), provenance, first_warnings=[])
-        found_since = saved.health.warnings + left_out(loaded.study, fitted.models)
-        warnings = list(dict.fromkeys(saved.warnings + found_since))
-        return replace(fitted, log_likelihood=saved.log_likelihood, warnings=warnings)
+    saved, own = _stored_catalog(path)
+    loaded, past = _or_newer(own, catalog), saved.pedigree.past
     if saved.catalog.simulated and not loaded.data.simulated:
         raise InputError(f"{path} was fitted to a simulated catalog. Use a fit to real data.")
-    shortfall = _check_catalog(loaded, provenance.past, is_newer=True)
-    return _from_frozen(loaded, *_frozen_parameters(loaded), provenance, shortfall)
+    shortfall = [] if catalog is None else _check_catalog(loaded, past, is_newer=True)
+    as_fitted = own.study.until(past.until) if past else own.study
+    again = _fitted_again(as_fitted, own.data, is_stored=True)
+    loaded = loaded._replace(study=again.applied_to(loaded.study))
+    provenance = saved.pedigree.after(again)
+    fitted = _from_frozen(loaded, *_frozen_parameters(loaded), provenance, again, shortfall)
+    if catalog is not None:
+        return fitted
+    found_since = saved.health.warnings + left_out(loaded.study, fitted.models)
+    warnings = list(dict.fromkeys(renewed(saved.warnings, again) + found_since))
+    return replace(fitted, log_likelihood=saved.log_likelihood, warnings=warnings)
 
 
 def _check_catalog(loaded: LoadedCatalog, past: Past | None, is_newer: bool) -> list[str]:
@@ -200,6 +234,7 @@ def _from_frozen(
     stored: Parameters,
     weights: pd.DataFrame | None,
     provenance: FitProvenance,
+    again: FittedAgain,
     first_warnings: list[str],
 ) -> FittedStudy:
     study, test = loaded.study, provenance.test
@@ -210,7 +245,7 @@ def _from_frozen(
         field = ".".join(map(str, error.errors()[0]["loc"]))
         raise InputError(
             f"The frozen parameters of the study {study.study} have no valid `{field}`: they were "
-            "edited, or stored by a version that was never released. Fit the study again."
+            "edited or damaged. Fit the study again."
         ) from None
     usual_warnings = _warnings(loaded, names, provenance)
     test_warnings = test.warnings(names[::-1]) if test else [UNTESTED]
@@ -225,6 +260,7 @@ def _from_frozen(
         health=loaded.health,
         provenance=provenance,
         downloaded=loaded.downloaded,
+        superseded_notice=again.warnings[0] if again.fits else None,
     )
 
 

@@ -146,17 +146,12 @@ class Evaluation(Result):
     information_gain_summed: dict[str, PairedGain]
     contribution: dict[str, Contribution] = {}  # by the part that is left out
     tests: dict[str, dict[str, AnyTest]]  # by model, with each target in its own window
-    tests_summed: dict[str, dict[str, AnyTest]] | None = None  # the paper's way; no verdict's basis
+    tests_summed: dict[str, dict[str, AnyTest]]  # the paper's way; no verdict's basis
     scores: dict[str, ModelScores] | None
     windows: list[WindowCount]
     targets: list[Target]
     at_or_above_m_max: list[Event]
     warnings: list[str] = []
-
-    @property
-    def tests_by_window(self) -> bool:
-        """False in a file with no `tests_summed`: earlier releases kept those under `tests`."""
-        return self.tests_summed is not None
 
     @property
     def horizon(self) -> str:

@@ -11,8 +11,11 @@ from eepas_core.artefacts import Record, plain, read_json
 from eepas_core.evaluation.records import Evaluation, Horizons
 from eepas_core.evaluation.track_record import TrackRecord
 from eepas_core.fitted.digests import parameters_digest
+from eepas_core.fitted.migration import up_to_date
 from eepas_core.fitted.parameters import Parameters
 from eepas_core.fitted.staleness import Staleness
+from eepas_core.models.registry import MODELS
+from eepas_core.models.revisions import FittedAgain, with_revision
 from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.values import Frozen
@@ -29,6 +32,18 @@ class FitProvenance(Result):
     past: Past | None = None  # None if the parameters were typed in, or are from another region
     warnings: list[str] = []  # of the fits
     test: TrackRecord | None = None
+
+    def after(self, again: FittedAgain) -> "FitProvenance":
+        """Neither the test nor the warnings of a superseded fit hold for the new one."""
+        test = self.test and self.test.without(list(again.fits))
+        return FitProvenance(past=self.past, warnings=renewed(self.warnings, again), test=test)
+
+
+def renewed(warnings: list[str], again: FittedAgain) -> list[str]:
+    """The new fits' warnings, in place of the stored ones that name those models."""
+    labels = [MODELS[name].label.lower() for name in again.fits]
+    kept = [text for text in warnings if not any(label in text.lower() for label in labels)]
+    return again.warnings + kept
 
 
 class StampedEvaluation(Evaluation):
@@ -58,8 +73,8 @@ def fit_warnings(frozen: Frozen, names: list[str], folders: list[Path]) -> list[
     return [
         text
         for name in reversed(names)
-        for fit in _readable_records(folders, f"{name}.json")
-        if fit.get("parameters") == frozen.of(name)
+        for _, fit in _readable_records(folders, f"{name}.json")
+        if with_revision(name, fit.get("parameters", {})) == frozen.of(name)
         for text in fit.get("warnings", [])
     ]
 
@@ -70,8 +85,11 @@ def stored_test(
     digest = parameters_digest(plain(parameters), regions)
 
     def of_these_parameters(name: str) -> Iterator[Record]:
-        records = _readable_records(folders, name)
-        return (record for record in records if record.get("parameters_sha256") == digest)
+        for folder, record in _readable_records(folders, name):
+            with suppress(KeyError, TypeError, ValueError):
+                record = up_to_date("evaluation", record, folder)
+            if record.get("parameters_sha256") == digest:
+                yield record
 
     horizons = []
     for record in of_these_parameters("horizons.json"):
@@ -83,8 +101,8 @@ def stored_test(
     return None
 
 
-def _readable_records(folders: list[Path], name: str) -> Iterator[Record]:
+def _readable_records(folders: list[Path], name: str) -> Iterator[tuple[Path, Record]]:
     """A forecast can do without these files, so one that is absent or damaged is passed over."""
     for folder in dict.fromkeys(folders):
         with suppress(InputError):
-            yield read_json(folder / name)
+            yield folder, read_json(folder / name)

@@ -14,12 +14,10 @@ from eepas_core.fitted import live_catalog
 from eepas_core.fitted.fit_provenance import FitProvenance
 from eepas_core.forecast.forecasters import Forecasters
 from eepas_core.forecast.gridded import Forecast
-from eepas_core.forecast.windows import Start, are_delayed, choose_window, unseen_days
+from eepas_core.forecast.windows import Start, choose_window, unseen_days
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.periods import Window, days_between
+from eepas_core.periods import Window
 from eepas_core.study.study import Study
-
-_SHORT_WINDOW_DAYS = 89  # under three months, aftershocks are much of a forecast
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +32,7 @@ class FittedStudy:
     health: Health
     provenance: FitProvenance
     downloaded: datetime | None = None  # when, if the catalog is a live one
+    superseded_notice: str | None = None  # if stored parameters were just fitted again
 
     @property
     def data(self) -> Dataset:
@@ -64,8 +63,6 @@ class FittedStudy:
         """
         window = choose_window(self.study, self._seen_so_far, self.data, start, months, days)
         texts = [unseen_days(self.study, self.catalog, window[0], names)]
-        if days_between(*window) < _SHORT_WINDOW_DAYS and not are_delayed(names):
-            texts += self.forecasters.warnings
         for name, model in self.forecasters.by_name.items():
             texts += model.warnings(self.data.days(window[0])) if name in names else []
         if start is None and not self.data.simulated:

@@ -40,7 +40,7 @@ def up_to_date(
 
     The kinds are parameters.json; evaluation.json or horizons.json; a saved or an issued model,
     with its table as `precursors`; and an issue's forecast.json. A damaged record may raise
-    `KeyError`, `TypeError` or `ValueError`.
+    `AttributeError`, `KeyError`, `TypeError` or `ValueError`.
     """
     if "eepas_version" in record:
         return record
@@ -72,7 +72,7 @@ def _parameters(record: Record, folder: Path) -> Record:
 
 def _learnt_from(folder: Path, learning_end: str) -> Record:
     """What the run was fitted to, as far as the files beside it still say."""
-    known: Record = dict.fromkeys(["settings", "regions", "precursors"])
+    known: Record = {}
     with suppress(InputError):
         known["regions"] = region_summary(_regions(read_json(folder / "regions.json")))
     with suppress(InputError):

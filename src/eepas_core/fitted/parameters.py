@@ -3,16 +3,12 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pydantic import ValidationError
-
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain, read_json
 from eepas_core.catalog.simulated_label import is_labelled_simulated
-from eepas_core.fitted.older_releases.settings import (
-    may_be_later_default,
-    with_added_keys,
-    without_added_keys,
-)
+from eepas_core.fitted.digests import Precursors
+from eepas_core.fitted.migration import up_to_date
+from eepas_core.models.revisions import superseded, with_revision
 from eepas_core.records import Result
 from eepas_core.study.mappings import Settings, dotted, merged, nested
 from eepas_core.study.study import Study
@@ -32,17 +28,15 @@ _MODEL_KEYS = """periods.start delay_days catalog.min_depth_km catalog.max_depth
 _ADOPTED = ("eepas.hybrid", "eepas.compensation", "catalog.spread_coarse_values")
 
 
-class Precursors(Result):
-    count: int
-    magnitude_sum: float
-
-
 class LearntFrom(Result):
-    """What a run was fitted to. `staleness.py` compares it with what the study has now."""
+    """What a run was fitted to. `staleness.py` compares it with what the study has now.
 
-    settings: Settings
-    regions: list[float]
-    precursors: Precursors
+    What the run's folder does not say is None.
+    """
+
+    settings: Settings | None = None
+    regions: list[float] | None = None
+    precursors: Precursors | None = None
 
 
 class Parameters(Result):
@@ -51,7 +45,7 @@ class Parameters(Result):
     learning_end: str
     settings: Settings
     models: dict[str, Settings] = {}  # the parameters of the other models
-    learnt_from: LearntFrom | None = None  # None in a run of the first release
+    learnt_from: LearntFrom = LearntFrom()
 
     def of(self, model: str) -> Settings:
         """The parameters of that model, or of EEPAS's "aftershocks"."""
@@ -63,12 +57,12 @@ class Parameters(Result):
 class Run(Parameters):
     path: Path
     simulated: bool
+    later_defaults: Settings = {}  # the defaults that study keys have been given since the run
 
 
 def model_settings(study: Study) -> Settings:
     """The settings that the parameters hold under, as parameters.json keeps them."""
-    kept = without_added_keys(_model_keys(study))
-    return merged({}, *(nested(key, value) for key, value in kept.items()))
+    return merged({}, *(nested(key, value) for key, value in _model_keys(study).items()))
 
 
 def _model_keys(study: Study) -> Settings:
@@ -94,16 +88,17 @@ def gather(
         b_value=b_value,
         learning_end=learning_end,
         settings=settings,
-        models={name: own for name, own in by_name.items() if name not in GROUPS},
+        models={name: with_revision(name, by_name[name]) for name in by_name if name not in GROUPS},
         learnt_from=learnt_from,
     )
 
 
 def read_run(folder: str | Path) -> Run:
     path = Path(folder) if Path(folder).suffix == ".json" else Path(folder, "parameters.json")
+    record = read_json(path)
     try:
-        return Run(**read_json(path), path=path)
-    except ValidationError:
+        return Run(**up_to_date("parameters", record, path.parent), path=path)
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path}: not a run's parameters.json. Give the run's results folder."
         ) from None
@@ -113,7 +108,7 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
     """The `typed` settings of the study, with the run's parameters and b-value typed in too."""
     if run.simulated and not (study.catalog.simulate or is_labelled_simulated(study.catalog.paths)):
         raise InputError(f"{run.path} was fitted to a simulated catalog. Use a fit to real data.")
-    fitted_with = dotted(with_added_keys(run.settings))
+    fitted_with = dotted(run.settings)
     adopted = {key: fitted_with[key] for key in _ADOPTED if _is_unset(key, typed, run)}
     for key, value in (_model_keys(study) | adopted).items():
         if fitted_with.get(key, value) != value:
@@ -129,9 +124,12 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
         )
     changes = adopted | {"magnitudes.b_value": run.b_value, "periods.learning_end": learning_end}
     frozen = run.parameters | {"models": run.models or None}
+    if superseded(run.models):
+        frozen["run"] = str(run.path.absolute())
     return merged(typed, *(nested(*change) for change in changes.items())) | {"frozen": frozen}
 
 
 def _is_unset(key: str, typed: Settings, run: Run) -> bool:
-    is_first_release = run.learnt_from is None
-    return dotted(typed).get(key) is None or may_be_later_default(key, typed, is_first_release)
+    """`load_study` writes out every default, and adds `folder`, by which its studies are known."""
+    value = dotted(typed).get(key)
+    return value is None or ("folder" in typed and value == run.later_defaults.get(key))

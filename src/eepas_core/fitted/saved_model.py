@@ -109,7 +109,7 @@ def checked_model(
     metadata: Record, precursors: pd.DataFrame, folder: Path
 ) -> tuple[Saved, pd.DataFrame] | None:
     """A saved or an issued model in the present format, or None if it is damaged."""
-    with suppress(KeyError, TypeError, ValueError):
+    with suppress(AttributeError, KeyError, TypeError, ValueError):
         record = up_to_date("model", metadata | {"precursors": precursors}, folder)
         if record["sha256"] == contents_digest(record["precursors"], record["saved_model"]):
             return Saved.model_validate(record["saved_model"]), record["precursors"]

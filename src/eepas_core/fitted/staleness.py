@@ -12,17 +12,14 @@ from typing import TYPE_CHECKING
 
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain
-from eepas_core.fitted.older_releases import first_release
-from eepas_core.fitted.older_releases.settings import without_added_keys
-from eepas_core.fitted.parameters import LearntFrom, Precursors, Run, read_run
+from eepas_core.fitted.digests import Precursors, precursor_summary, region_summary
+from eepas_core.fitted.parameters import LearntFrom, Run, read_run
 from eepas_core.models.registry import MODELS
 from eepas_core.study.mappings import Settings, dotted
 from eepas_core.study.study import Study
 
 if TYPE_CHECKING:
-    from eepas_core.arrays import Floats
     from eepas_core.models.base.dataset import Dataset
-    from eepas_core.region.regions import Regions
 
 
 @dataclass(frozen=True)
@@ -54,19 +51,13 @@ class Staleness:
 
 
 def staleness(run: Run, study: Study, data: "Dataset") -> Staleness:
-    now = learnt_from({}, data, run.learning_end)
-    precursors: Precursors | None
-    if run.learnt_from:
-        regions, precursors = run.learnt_from.regions, run.learnt_from.precursors
-    else:
-        regions = _region_summary(first_release.stored_regions(run.path.parent) or data.regions)
-        magnitudes = first_release.stored_magnitudes(run.path.parent, run.learning_end)
-        precursors = None if magnitudes is None else _precursor_summary(magnitudes)
+    then, regions = run.learnt_from, region_summary(data.regions)
     is_same_region = all(
         math.isclose(old, new, abs_tol=1e-4, rel_tol=1e-6)
-        for old, new in zip(regions, now.regions, strict=True)
+        for old, new in zip(then.regions or regions, regions, strict=True)
     )
-    return Staleness(run, _changed_keys(run, study), is_same_region, precursors, now.precursors)
+    now = _learning_precursors(data, run.learning_end)
+    return Staleness(run, _changed_keys(run, study), is_same_region, then.precursors, now)
 
 
 def last_run(study: Study, is_named_by_folder: bool) -> Path:
@@ -85,18 +76,17 @@ def last_run(study: Study, is_named_by_folder: bool) -> Path:
 
     def is_known_to_match(folder: Path) -> bool:
         run = read_run(folder)
-        return run.learnt_from is not None and not _changed_keys(run, study)
+        return run.learnt_from.settings is not None and not _changed_keys(run, study)
 
     return max(found, key=is_known_to_match)
 
 
 def learnt_from(settings: Settings, data: "Dataset", learning_end: str) -> LearntFrom:
     """What a run records when it is fitted, for `staleness` to compare with later."""
-    magnitudes = data.events.m[data.events.t < data.days(learning_end)]
     return LearntFrom(
         settings=settings,
-        regions=_region_summary(data.regions),
-        precursors=_precursor_summary(magnitudes),
+        regions=region_summary(data.regions),
+        precursors=_learning_precursors(data, learning_end),
     )
 
 
@@ -108,7 +98,7 @@ def fit_settings(study: Study) -> Settings:
     sections = {name: kind for model in MODELS.values() for name, kind in model.sections.items()}
     defaults = plain(dotted({name: kind().model_dump() for name, kind in sections.items()}))
     wanted = {*sections, "periods", "magnitudes", "integration"}
-    given = without_added_keys(plain(dotted(study.model_dump(include=wanted))))
+    given = plain(dotted(study.model_dump(include=wanted)))
     for stage in given["eepas.stages"]:
         stage["jobs"] = 1  # sharing out the starts changes no result
     unused = ["periods.testing_end", "integration.forecast", "magnitudes.mc_method"]
@@ -123,19 +113,12 @@ def fit_settings(study: Study) -> Settings:
 
 def _changed_keys(run: Run, study: Study) -> list[str]:
     now = fit_settings(study)
-    then = run.learnt_from.settings if run.learnt_from else now
+    then = run.learnt_from.settings or now
     changed = [key for key in sorted(then | now) if then.get(key) != now.get(key)]
     if study.periods.learning_end not in (None, run.learning_end):
         changed.append("periods.learning_end")
     return changed
 
 
-def _precursor_summary(magnitudes: "Floats") -> Precursors:
-    return Precursors(count=len(magnitudes), magnitude_sum=round(float(magnitudes.sum()), 3))
-
-
-def _region_summary(regions: "Regions") -> list[float]:
-    """Enough of R and S to tell them from any other regions."""
-    shapes = (region.in_degrees for region in (regions.testing, regions.neighborhood))
-    sizes = [value for s in shapes for value in (s.area, s.length, s.centroid.x, s.centroid.y)]
-    return [*sizes, *regions.testing.in_km.bounds]
+def _learning_precursors(data: "Dataset", learning_end: str) -> Precursors:
+    return precursor_summary(data.events.m[data.events.t < data.days(learning_end)])

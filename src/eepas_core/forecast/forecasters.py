@@ -1,7 +1,7 @@
 """A forecast for each window of a period, on the study's grid."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +40,6 @@ class Forecasters:
     make_grid: Callable[[], Grid]
     accurate: bool
     ablations: list[str]  # each `<model>_without_<part>`
-    warnings: list[str] = field(default_factory=list)
 
     @property
     def grid(self) -> Grid:

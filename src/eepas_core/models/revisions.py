@@ -8,8 +8,11 @@ their old parameters are never read. SUP, PPE and EEPAS follow published equatio
 from collections.abc import Mapping
 
 from eepas_catalog.errors import InputError
+from eepas_core.models.base.interface import Fit
 from eepas_core.models.registry import MODELS
+from eepas_core.records import Result
 from eepas_core.study.mappings import Settings
+from eepas_core.study.study import Study
 
 REVISIONS = {"smoothing": 1, "etas": 3, "ensemble": 2}
 
@@ -31,3 +34,19 @@ def superseded(models: Mapping[str, Settings] | None) -> list[str]:
         if revision != REVISIONS[name] or set(MODELS[name].needs) & set(found):
             found.append(name)
     return found
+
+
+class FittedAgain(Result):
+    """The new fits of superseded models. The first warning of each says how it was made."""
+
+    fits: dict[str, Fit] = {}
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for fit in self.fits.values() for text in fit.warnings))
+
+    def applied_to(self, study: Study) -> Study:
+        """The study, with these parameters in its `frozen` in place of the superseded ones."""
+        new = {name: fit.parameters for name, fit in self.fits.items()}
+        models = study.frozen.models and study.frozen.models | new
+        return study.changed(frozen=study.frozen.changed(models=models, run=None))

@@ -60,6 +60,7 @@ class Frozen(Section):
     mu: Number | None = key(None, "", ge=0, le=1)
     mean_weight: Positive | None = key(None, "", le=1)
     models: dict[str, dict[str, Any]] | None = None  # the others', from an earlier run
+    run: str | None = None  # its parameters.json, if some of those must be fitted again
 
     def __bool__(self) -> bool:
         return bool(self.model_dump())
