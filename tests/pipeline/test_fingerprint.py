@@ -6,9 +6,9 @@ import re
 import pytest
 from studies import ROOT
 
-from eepas_core.engine.fingerprint import without_comments
+from eepas_app.workflow.fingerprint import without_comments
 
-MODULES = sorted(ROOT.glob("src/eepas_core/**/*.py"))
+MODULES = sorted([*ROOT.glob("src/**/*.py"), *ROOT.glob("workflow/scripts/*.py")])
 
 
 def with_bodies(source):
@@ -52,4 +52,4 @@ def test_the_package_imports_itself_only_in_the_form_that_is_followed():
             if isinstance(node, ast.ImportFrom):
                 assert node.level == 0, file
             elif isinstance(node, ast.Import):
-                assert not any(alias.name.startswith("eepas_core") for alias in node.names), file
+                assert not any(alias.name.startswith("eepas_") for alias in node.names), file

@@ -1,19 +1,16 @@
 """Each key of the study is changed in turn. A key with no case here fails the first test."""
 
 import copy
+import json
 import re
 import runpy
 import shutil
-from collections import Counter
-from contextlib import chdir
-from pathlib import Path
+from collections import defaultdict
 
 import pytest
-from studies import FILED, ROOT, contents, due, planned, write_study
+from studies import ROOT, due, snakemake_here, write_study
 
-from eepas_core.engine.job import perform
-from eepas_core.engine.receipts import inputs_of
-from eepas_core.pipeline.plan import Plan
+from eepas_app.workflow.settings import pick, study_from
 from eepas_core.pipeline.studies import study_class
 from eepas_core.study.reading import read_settings
 
@@ -30,9 +27,9 @@ CHANGES = {
         "catalog.simulate.parameters": {"mu": 0.5},
     },
     "catalog": {
-        "study": "renamed",
         "catalog.path": "rival.dat",
         "catalog.fdsn": "http://127.0.0.1:1",  # is not asked, as the file is the user's own
+        "catalog.url": "http://127.0.0.1:1/a.csv",  # likewise
         "catalog.format": "csv",
         "catalog.columns": {"magnitude": "depth"},
         "catalog.depth_unit": "m",
@@ -166,7 +163,6 @@ CHANGES = {
         "report.mainshocks": 1,
     },
     "provenance": {
-        "catalog.url": "http://127.0.0.1:1/a.csv",
         "issuing.days": [1, 7],
         "issuing.models": ["eepas"],
         "issuing.formats": ["tif"],
@@ -174,22 +170,10 @@ CHANGES = {
 }
 CASES = [(key, value, stage) for stage, keys in CHANGES.items() for key, value in keys.items()]
 # These say which studies there are, or where, and are no part of any.
-ABOUT_OTHER_STUDIES = {"sweep", "compare_with", "folder"}
+ABOUT_OTHER_STUDIES = {"study", "sweep", "compare_with", "folder"}
 # tests/models/test_custom.py changes these, in a study that has such a model.
 OF_CUSTOM_MODELS = {"custom_models"} | {
     f"custom_models.<name>.{key}" for key in ("path", "settings", "inputs")
-}
-# These remove stages, or cannot go with some other change.
-APART = {
-    "frozen",
-    "models",
-    "psi.enabled",
-    "uncertainty.enabled",
-    "validation.enabled",
-    "catalog.url",
-    "forecast.window_days",
-    "forecast.store_grids",
-    "forecast.refit_years",
 }
 
 
@@ -205,31 +189,31 @@ def changed(settings, key, value):
     return settings
 
 
-def plan_of(folder, settings):
-    """The working folder must be `folder`."""
-    write_study(folder, base=settings)
-    plan = Plan(["study.yaml"], {})
-    return plan, plan.wirings[settings["study"]].stages
-
-
 @pytest.fixture(scope="module")
 def plans(filed_study, finished_study, tmp_path_factory):
-    """By key: the stages that are due, and those whose own arguments have changed."""
+    """By key: each stage that is due, with Snakemake's reason.
+
+    One dry run plans them all, as studies whose results are links to the same finished ones.
+    """
     found = {}
     for source, simulated in ((filed_study, False), (finished_study.parents[1], True)):
         folder = shutil.copytree(source, tmp_path_factory.mktemp("keys") / "study")
-        with chdir(folder):
-            base = read_settings("study.yaml")
-            plan, stages = plan_of(folder, base)
-            assert not any(map(plan.is_due, stages.values()))
-            before = {name: plan.receipts.recipe(stage) for name, stage in stages.items()}
-            for key, value, first in CASES:
-                if (first == "simulate") == simulated:
-                    plan, stages = plan_of(folder, changed(base, key, value))
-                    found[key] = (
-                        {name: stage for name, stage in stages.items() if plan.is_due(stage)},
-                        {n for n, s in stages.items() if plan.receipts.recipe(s) != before.get(n)},
-                    )
+        assert not due(folder)
+        shutil.rmtree(folder / ".snakemake")
+        base = read_settings(folder / "study.yaml")
+        cases = {key: value for key, value, first in CASES if (first == "simulate") == simulated}
+        for number, (key, value) in enumerate(cases.items()):
+            settings = changed(base, key, value) | {"study": f"s{number}"}
+            (folder / f"s{number}.json").write_text(json.dumps(settings))
+            (folder / f"results/s{number}").symlink_to("small")
+        files = [f"s{number}.json" for number in range(len(cases))]
+        (folder / "all.json").write_text(json.dumps({"study_files": files}))
+        printed = snakemake_here(folder, "report", "--dry-run", config="all.json")
+        stages = defaultdict(dict)
+        job = r"^ +log: results/s(\d+)/logs/(.*)\.log\n(?: .*\n)*? +reason: (.*)"
+        for number, stage, reason in re.findall(job, printed, re.MULTILINE):
+            stages[int(number)][stage] = reason
+        found |= {key: stages[number] for number, key in enumerate(cases)}
     return found
 
 
@@ -240,41 +224,39 @@ def test_every_key_has_a_case():
 
 @pytest.mark.parametrize(("key", "first"), [(key, stage) for key, _, stage in CASES])
 def test_a_key_reruns_its_stage_and_nothing_before_it(plans, key, first):
-    stages, reached = plans[key]
-    assert {first, "provenance", "report"} <= stages.keys()
-    assert first in reached or key == "study"  # which moves the results
+    reasons = plans[key]
+    assert first in reasons
     if first != "report" and key != "eepas.stages[].jobs":  # which adds stages before it
-        assert not {artefact.stage.name for artefact in inputs_of(stages[first])} & stages.keys()
+        assert "updated by another job" not in reasons[first]
 
 
-def test_a_stage_that_is_spared_would_have_written_the_same(plans, filed, filed_study):
-    """Each stage is really run, with all the keys that do not plan it changed at once."""
-    with chdir(filed):
-        for name in plan_of(filed, FILED)[1].keys() - {"provenance", "report"}:
-            settings = FILED
-            for key, value, first in CASES:
-                if first != "simulate" and key not in APART and name not in plans[key][0]:
-                    settings = changed(settings, key, value)
-            assert settings != FILED
-            stage = plan_of(filed, settings)[1][name]
-            for path in stage.paths:
-                Path(path).unlink()
-            assert perform(stage, threads=1)
-    assert contents(filed / "results") == contents(filed_study / "results")
+def test_a_script_sees_only_the_keys_that_its_rule_names(small):
+    """So no result can depend on a key whose change would not rerun it."""
+    seen = study_from(pick(small.study, ["magnitudes.m0", "eepas.priors.centre", "smoothing"]))
+    assert (seen.magnitudes.m0, seen.smoothing) == (2.45, small.study.smoothing)
+    assert seen.eepas.priors.centre == small.study.eepas.priors.centre
+    for section, hidden in (
+        (seen, "delay_days"),
+        (seen.magnitudes, "b_value"),
+        (seen.eepas, "omega"),
+    ):
+        with pytest.raises(AttributeError):
+            getattr(section, hidden)
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "remembers"),
-    [("aftershocks.p", 1.1, True), ("evaluation.seed", 2, False), ("delay_days", 20, False)],
+    ("key", "value", "stages"),
+    [
+        ("issuing.days", [1, 7], {"provenance", "report"}),
+        ("evaluation.seed", 2, {"evaluation", "provenance", "report"}),
+    ],
 )
+@pytest.mark.parametrize("remembers", [True, False])
 def test_snakemake_plans_the_same_with_or_without_its_memory(
-    finished_study, tmp_path, key, value, remembers
+    finished_study, tmp_path, key, value, stages, remembers
 ):
     folder = shutil.copytree(finished_study.parents[1], tmp_path / "copy")
     if not remembers:
         shutil.rmtree(folder / ".snakemake")
     write_study(folder, base=changed(read_settings(folder / "study.yaml"), key, value))
-    jobs = Counter()
-    for rule, count in planned(folder).items():
-        jobs[re.sub(r"_\d+$", "", rule)] += count
-    assert jobs == Counter(["all", *(stage.rule for stage in due(folder).values())])
+    assert due(folder) == stages

@@ -63,7 +63,6 @@ def test_a_catalog_that_is_made_again_is_used_in_the_same_run(example):
 
 
 def test_a_rule_may_make_the_region_and_a_temporary_catalog_outside_the_prefix(filed):
-    """With no profile, each job runs in a Snakemake of its own, as on a cluster."""
     config = merged(FILED, {"catalog": {"path": "a.csv"}, "regions": {"testing": "b.csv"}})
     (filed / "Snakefile").write_text(
         "import eepas_core\n"
@@ -105,18 +104,28 @@ def test_the_how_to_shows_the_example():
     assert (ROOT / "examples/module/Snakefile").read_text("utf-8") in page
 
 
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ('    config:\n        config["eepas"]\n', "", "was given no study"),
-        (
-            "as eepas_*\n",
-            "as eepas_*\nuse rule sup from eepas as eepas_sup with:\n    input: 'config.yaml'\n",
-            "which its `input` and `output` do not name",
-        ),
-    ],
-    ids=["no config", "other inputs"],
-)
-def test_what_a_module_cannot_do_is_refused(example, old, new, words):
-    edit(example / "Snakefile", old, new)
-    assert words in outer(example, "--dry-run", succeeds=False)
+def test_a_module_with_no_config_is_refused(example):
+    edit(example / "Snakefile", '    config:\n        config["eepas"]\n', "")
+    assert "was given no study" in outer(example, "--dry-run", succeeds=False)
+
+
+def test_it_runs_from_a_git_url(filed, tmp_path):
+    repository = tmp_path / "repository"
+    for part in ("workflow", "envs"):
+        shutil.copytree(ROOT / part, repository / part)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for words in (["init"], ["add", "."], ["commit", "-m", "A release"], ["tag", "v1"]):
+        run([*git, *words], repository)
+    (filed / "Snakefile").write_text(
+        "configfile: 'study.yaml'\n"
+        "module eepas:\n"
+        f"    snakefile: gitfile({str(repository)!r}, path='workflow/Snakefile', tag='v1')\n"
+        "    config: config\n"
+        "    prefix: 'imported'\n"
+        "use rule * from eepas\n"
+    )
+    outer(filed, "imported/results/small/b_value.json")
+    made, usual = (filed / top / "results/small/b_value.json" for top in ("imported", ""))
+    assert made.read_bytes() == usual.read_bytes()
+    assert "Nothing to be done" in outer(filed, "imported/results/small/b_value.json")
+    assert "imported/results/small/report.html" in outer(filed, "--dry-run")

@@ -16,6 +16,7 @@ MOVED = {"regions": {"testing": {"lon": [-22.6, -21], "lat": [-41, -39.5]}}}
 
 def test_a_folder_that_is_copied_moved_or_unzipped_reruns_nothing(finished_study, filed, tmp_path):
     assert not due(filed.rename(tmp_path / "moved"))
+    shutil.rmtree(tmp_path / "moved/.snakemake")
     for age, file in enumerate(sorted((tmp_path / "moved").rglob("*"), reverse=True)):
         os.utime(file, (1e9 + age, 1e9 + age))  # the inputs are now the newest
     assert "Nothing to be done" in snakemake(tmp_path / "moved")
@@ -31,7 +32,7 @@ def test_a_copy_with_higher_thresholds_is_fitted_as_a_new_study_is(filed_study, 
     copied = shutil.copytree(filed_study, tmp_path / "copy", copy_function=copy)
     fresh = shutil.copytree(filed_study, tmp_path / "new", ignore=shutil.ignore_patterns("results"))
     for folder in (copied, fresh):
-        run_here(write_study(folder, higher, base=FILED), "evaluation")
+        run_here(write_study(folder, higher, base=FILED), "fit")
     assert contents(fresh).items() <= contents(copied).items()
     counts = {read_json(copied / f"results/small/{m}.json")["observed"] for m in ("ppe", "eepas")}
     assert len(counts) == 1
@@ -46,9 +47,34 @@ def test_an_input_that_is_replaced_by_an_older_file_is_noticed(filed, name, firs
     (filed / "new").write_text("".join((filed / name).read_text().splitlines(True)[:-1]))
     os.utime(filed / "new", (1e9, 1e9))
     (filed / "new").replace(filed / name)
-    assert {first, "report"} <= due(filed).keys()
+    assert {first, "report"} <= due(filed)
     if name == "simulated.csv":
         assert {"catalog", "ppe", "eepas", "evaluation"} <= planned(filed).keys()
+
+
+@pytest.mark.parametrize("remembers", [True, False])
+def test_an_edit_that_is_reverted_reruns_nothing_unless_it_was_run(filed, remembers):
+    def study_with(p):
+        if not remembers:
+            shutil.rmtree(filed / ".snakemake")
+        return write_study(filed, {"aftershocks": {"p": p}}, base=FILED)
+
+    assert "aftershocks" in due(study_with(1.1))
+    assert not due(study_with(1.2))
+    run_here(study_with(1.1), "results/small/aftershocks.json")
+    assert {"aftershocks", "weights", "report"} <= due(study_with(1.2))
+
+
+def test_results_that_were_left_behind_by_a_partial_run_are_stale_whatever_their_dates(filed):
+    run_here(
+        write_study(filed, {"ppe": {"d_bounds_km": [30, 100]}}, base=FILED),
+        "results/small/ppe.json",
+    )
+    shutil.rmtree(filed / ".snakemake")
+    for file in filed.rglob("*"):
+        os.utime(file, (4e9, 4e9))  # as after unzipping on a machine whose clock is behind
+    stages = due(filed)
+    assert {"aftershocks", "eepas", "report"} <= stages and "ppe" not in stages
 
 
 def test_a_projection_file_beside_a_region_counts_as_part_of_it(filed):
@@ -60,7 +86,7 @@ def test_a_projection_file_beside_a_region_counts_as_part_of_it(filed):
 def test_a_lost_or_edited_result_is_made_again(filed, harm):
     harm(filed / "results/small/aftershocks.json")
     stages = due(filed)
-    assert {"aftershocks", "weights", "report"} <= stages.keys() and "ppe" not in stages
+    assert {"aftershocks", "weights", "report"} <= stages and "ppe" not in stages
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,15 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from studies import SMALL, contents, eepas, planned, snakemake, snakemake_command, write_study
+from studies import (
+    SMALL,
+    contents,
+    eepas,
+    planned,
+    run_here,
+    snakemake,
+    write_study,
+)
 
 import eepas_core
 from eepas_core.artefacts import read_arrow, read_json
@@ -45,7 +53,11 @@ def test_the_workflow_and_the_python_api_agree(finished_study):
     model = eepas_core.fit(SMALL)
     assert model.parameters == read_json(finished_study / "parameters.json")["parameters"]
     stored = eepas_core.read_forecast(finished_study / "forecasts/eepas/2013-01-01.parquet")
-    np.testing.assert_allclose(stored.rates, model.forecast("2013-01-01").rates, rtol=5e-7)
+    stored_fits = read_json(finished_study / "parameters.json")["models"]
+    assert model._fitted.study.frozen.models == stored_fits
+    np.testing.assert_allclose(
+        stored.rates, model.forecast("2013-01-01", model="eepas").rates, rtol=5e-7
+    )
 
 
 def test_a_forecast_setting_refits_nothing_and_leaves_no_stale_window(folder):
@@ -56,7 +68,7 @@ def test_a_forecast_setting_refits_nothing_and_leaves_no_stale_window(folder):
     )
     jobs = planned(folder)
     assert "forecast_windows_2" in jobs and not jobs.keys() & (FITS | READERS)
-    snakemake(folder, "export")
+    run_here(folder, "export")
     for kind, names in (("forecasts", []), ("exports", ["summed"])):
         found = sorted(path.stem for path in (folder / "results/small" / kind / "eepas").iterdir())
         assert found == ["2010-01-01", "2012-01-01", "2014-01-01", *names]
@@ -97,21 +109,22 @@ def test_a_run_killed_midway_resumes_to_the_same_results(finished_study, folder)
     for late in ("forecasts", "figures"):
         shutil.rmtree(folder / "results/small" / late)
     (folder / "results/small/evaluation.json").unlink()
-    process, _ = started(snakemake_command(), folder, "results/small/forecasts/*/*.parquet")
+    command = [Path(sys.executable).with_name("eepas"), "run"]
+    process, _ = started(command, folder, "results/small/forecasts/*/*.parquet")
     os.killpg(process.pid, signal.SIGKILL)
     process.communicate()
     assert not (folder / "results/small/evaluation.json").exists()
-    eepas(folder, "run", "--unlock")
+    assert list(folder.glob(".snakemake/locks/*"))
     printed = eepas(folder.parent, "run", folder.name)
     assert f"Report: {folder.name}/results/small/report.html" in printed
     assert contents(folder / "results/small") == contents(finished_study)
 
 
 @pytest.mark.parametrize(("send", "stop"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)])
-def test_ctrl_c_or_kill_leaves_no_worker_no_lock_and_no_traceback(tmp_path, send, stop):
+def test_ctrl_c_or_kill_leaves_no_job_no_lock_and_no_traceback(tmp_path, send, stop):
     command = [Path(sys.executable).with_name("eepas"), "run"]
     process, children = started(command, write_study(tmp_path), "results/small/logs/simulate.log")
-    assert any("worker.py" in " ".join(child.cmdline()) for child in children)
+    assert any("simulate.py" in " ".join(child.cmdline()) for child in children)
     send(process.pid, stop)
     assert process.communicate()[1].strip() == "Stopped. The next run goes on from here."
     assert process.returncode == 128 + stop and not list(tmp_path.glob(".snakemake/locks/*"))
@@ -168,7 +181,7 @@ def test_frozen_parameters_horizons_and_snakemakes_own_report(folder):
         folder,
         {"study": "later", "frozen": "results/small", "evaluation": {"horizons_months": [12, 36]}},
     )
-    snakemake(folder, "results/later/horizons.json")
+    run_here(folder, "results/later/horizons.json")
     assert read_json(folder / "results/later/eepas.json")["fitted"] == []
     yearly = read_json(folder / "results/later/horizons.json")["horizons"][0]
     for key, gain in read_json(folder / "results/small/evaluation.json")[
@@ -185,7 +198,7 @@ def test_the_validate_target_ranks_the_candidates(folder):
         {"validation": {"folds": 1, "candidates": {"equal": {"weights": {"method": "equal"}}}}},
         {"models": []},
     )
-    snakemake(folder, "validate")
+    run_here(folder, "validate")
     ranking = read_json(folder / "results/small/validation.json")["ranking"]
     assert {entry["name"] for entry in ranking} == {"study", "equal"}
 

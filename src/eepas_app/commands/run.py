@@ -11,7 +11,10 @@ import sys
 from itertools import takewhile
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from eepas_app.commands.study_file import enter_study
+from eepas_catalog.errors import InputError
 from eepas_catalog.files import replacing
 from eepas_core.resources import ROOT, SNAKEFILE
 
@@ -20,9 +23,9 @@ _ROUTINE = re.compile(
     r"Assuming unrestricted|Building DAG|Using shell|Select jobs|Execute \d+ jobs|Elapsed time"
     r"|Complete log|Shutting down|Exiting because|RuleException:|CalledProcessError in file"
     r"|Command 'set -euo|WorkflowError:$|At least one job did not|Using workflow specific"
-    r"|WorkflowError in file|`[\w.]+` failed\.$|  File .*\.smk\W, line"
-    r"|Conda environments: ignored"
+    r"|WorkflowError in file|Conda environments: ignored"
 )
+_TALKATIVE = ("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary")
 _SLURM = str(ROOT / "workflow/profiles/slurm")
 
 
@@ -49,14 +52,32 @@ def run(arguments: argparse.Namespace) -> int:
         return any(flag.startswith(names) for flag in flags)
 
     command = [sys.executable, "-m", "snakemake", *targets, "--snakefile", SNAKEFILE]
+    pointer = None
     if not given("--configfile"):
         pointer = _pointer_to(studies, elsewhere=given("-d", "--directory"))
         command += ["--configfile", str(pointer)]
     if not given("-c", "--cores", "-j", "--jobs", "--profile"):
         command += ["--cores", "all"]
-    if given("-n", "--dry", "-q", "--quiet", "--verbose", "--profile", "--list", "--summary"):
-        return _launch([*command, *flags], quietly=False)
-    return _launch([*command, "--quiet", "rules", "progress", "host", *flags], quietly=True)
+    quietly = not given(*_TALKATIVE)
+    command += ["--quiet", "rules", "progress", "host"] * quietly + flags
+    if pointer is None or given("-n", "--dry"):
+        return _launch(command, quietly)
+    try:
+        with FileLock(pointer.with_suffix(".lock"), blocking=False):
+            return _launch_after_any_crash(command, quietly, pointer.with_suffix(".running"))
+    except Timeout:
+        raise InputError("This study is being run already. Wait for that run to end.") from None
+
+
+def _launch_after_any_crash(command: list[str], quietly: bool, running: Path) -> int:
+    """A power cut leaves Snakemake's lock behind, which would stop every later daily run."""
+    if running.exists():
+        subprocess.run([*command, "--unlock"], capture_output=True)
+    running.touch()
+    status = _launch(command, quietly)
+    if status >= 0:  # Snakemake was not killed
+        running.unlink()
+    return status
 
 
 def _launch(command: list[str], quietly: bool) -> int:
