@@ -10,10 +10,10 @@ import yaml
 
 from eepas_app.exports.floatcsep import write_floatcsep
 from eepas_app.exports.geotiff import write_geotiff
+from eepas_app.exports.netcdf import write_netcdf, write_windows_netcdf
 from eepas_core import Forecast, InputError, to_pycsep
 from eepas_core.forecast.exports.layout import Layout
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.exports.netcdf import write_netcdf, write_windows_netcdf
 from eepas_core.periods import windows
 from eepas_core.region.grid import Grid
 

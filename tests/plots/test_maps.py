@@ -9,10 +9,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
+from eepas_app.figures.charts import look_of
 from eepas_core import Forecast, plot_forecast
 from eepas_core.plots.coastlines import coasts
 from eepas_core.plots.frame import Raster
-from eepas_core.plots.style import look_of
 from eepas_core.region.grid import Grid
 from eepas_core.region.projection import near
 

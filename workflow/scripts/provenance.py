@@ -1,6 +1,6 @@
+from eepas_app.provenance import provenance
 from eepas_app.workflow.job import running
 from eepas_core.artefacts import read_json
-from eepas_core.study.provenance import provenance
 
 with running(snakemake) as job:
     files = list(filter(None, [snakemake.input.simulated, *snakemake.params.files]))

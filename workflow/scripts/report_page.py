@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from eepas_app.provenance import Provenance
 from eepas_app.report.fits import AnyFit
 from eepas_app.report.outlook import Outlook
 from eepas_app.report.page import write_report
@@ -17,7 +18,6 @@ from eepas_core.models.eepas.uncertainty import Uncertainty
 from eepas_core.models.eepas.weights import AftershockFit
 from eepas_core.psi.records import PsiScaling
 from eepas_core.region.regions import Regions
-from eepas_core.study.provenance import Provenance
 
 with running(snakemake) as job:
     files = snakemake.input

@@ -10,20 +10,11 @@ from matplotlib.ticker import MaxNLocator
 
 from eepas_app.advisory.forecast import Advisory, Comparison
 from eepas_app.advisory.towns import circle_in_degrees, map_frame
+from eepas_app.figures.charts import BLUE, ORANGE, chart
 from eepas_core.answers.probability import RANGE_LEVEL
 from eepas_core.plots.basemap import Basemap
 from eepas_core.plots.coastlines import Town
-from eepas_core.plots.style import (
-    BLUE,
-    INK,
-    LEGEND_ROW,
-    ORANGE,
-    VERMILION,
-    add_legend,
-    chart,
-    drawn_at,
-    mark_simulated,
-)
+from eepas_core.plots.style import INK, LEGEND_ROW, VERMILION, add_legend, drawn_at, mark_simulated
 
 _WIDTH_MM, _DPI = 68, 300  # drawn small and shown larger, so that the text reads on a phone
 

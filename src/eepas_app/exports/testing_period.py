@@ -1,11 +1,14 @@
 """The export stage: the testing period's forecasts, in every format that holds them all."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from eepas_app.exports.floatcsep import write_floatcsep
-from eepas_core.forecast.exports import dat
+from eepas_app.exports.netcdf import write_windows_netcdf
+from eepas_core.forecast.exports.dat import write_dat
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.exports.netcdf import write_windows_netcdf
+from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.store import read_windows
 
 
@@ -17,6 +20,22 @@ def export_windows(
 ) -> None:
     """`paths` are each window's files, by model. Each format reads them anew, to spare memory."""
     depths = DepthRange.of(min_depth_km, max_depth_km)
-    dat.export_windows(read_windows(paths), folder, depths)
+    _write_dat_files(read_windows(paths), folder, depths)
     write_windows_netcdf(read_windows(paths), folder, depths)
     write_floatcsep(read_windows(paths), folder / "floatcsep", depths)
+
+
+def _write_dat_files(
+    windows: Iterable[dict[str, Forecast]], folder: str | Path, depths: DepthRange
+) -> None:
+    """Write `<model>/<start date>.dat` for each window, and `<model>/summed.dat`."""
+    sums: dict[str, Forecast] = {}
+    for forecasts in windows:
+        for model, forecast in forecasts.items():
+            path = Path(folder, model, f"{forecast.start}.dat".replace(":", ""))
+            write_dat(forecast, path, max_depth_km=depths.bottom, min_depth_km=depths.top)
+            earlier = sums[model].rates if model in sums else 0
+            sums[model] = replace(forecast, rates=earlier + forecast.rates)
+    for model, total in sums.items():
+        path = Path(folder, model, "summed.dat")
+        write_dat(total, path, max_depth_km=depths.bottom, min_depth_km=depths.top)

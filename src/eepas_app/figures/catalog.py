@@ -8,24 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, LogNorm
 from matplotlib.patheffects import withStroke
 
+from eepas_app.figures.charts import BLUE, GREEN, ORANGE, Columns, Plot, chart
 from eepas_core.arrays import Floats, Integers
 from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.plots.basemap import Basemap
 from eepas_core.plots.frame import Frame
 from eepas_core.plots.style import (
-    BLUE,
-    GREEN,
     GREY,
     INK,
     LEGEND_ROW,
-    ORANGE,
     SMALL_TEXT,
     VERMILION,
-    Columns,
-    Plot,
     Style,
     add_legend,
-    chart,
     log_ticks,
 )
 from eepas_core.psi.years import decimal_years

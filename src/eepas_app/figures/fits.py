@@ -5,26 +5,21 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from eepas_app.figures.charts import BLUE, ORANGE, Plot, add_chart, chart, numbers
 from eepas_core.models.eepas.records import EepasFit, SharesSeen
 from eepas_core.models.eepas.uncertainty import TradeOff
 from eepas_core.plots.style import (
-    BLUE,
     GREY,
     INK,
-    ORANGE,
     SMALL_TEXT,
     TEXT,
     TOP_MARGIN,
     VERMILION,
-    Plot,
     Style,
-    add_chart,
     add_legend,
-    chart,
     figure_width,
     log_label,
     log_ticks,
-    numbers,
 )
 from eepas_core.psi.years import decimal_years
 from eepas_core.study.scope import Periods

@@ -7,22 +7,19 @@ import pandas as pd
 import shapely
 from matplotlib.figure import Figure
 
+from eepas_app.figures.charts import BLUE, ORANGE, Plot, add_chart
 from eepas_core.arrays import Floats
 from eepas_core.artefacts import Record
 from eepas_core.periods import DAYS_PER_YEAR
 from eepas_core.plots.basemap import Basemap
 from eepas_core.plots.frame import Frame
 from eepas_core.plots.style import (
-    BLUE,
     GREY,
     INK,
     MM_PER_INCH,
-    ORANGE,
     PAGE_MM,
-    Plot,
     Style,
     add_axes,
-    add_chart,
     add_legend,
     figure_width,
     label,

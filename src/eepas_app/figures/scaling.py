@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from eepas_app.figures.charts import BLUE, ORANGE, Plot, chart
 from eepas_core.arrays import Floats
-from eepas_core.plots.style import BLUE, INK, ORANGE, Plot, Style, add_legend, chart
+from eepas_core.plots.style import INK, Style, add_legend
 from eepas_core.psi.records import Point, Regression
 
 RELATIONS = {

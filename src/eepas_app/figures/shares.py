@@ -4,16 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from eepas_app.figures.charts import Columns, Plot, chart, look_of
 from eepas_core.models.registry import MODELS
-from eepas_core.plots.style import (
-    GREY,
-    SMALL_TEXT,
-    Columns,
-    Plot,
-    add_legend,
-    chart,
-    look_of,
-)
+from eepas_core.plots.style import GREY, SMALL_TEXT, add_legend
 
 _LABELLED_FROM = 8  # per cent
 

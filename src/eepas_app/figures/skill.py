@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from eepas_app.figures.charts import BLUE, ORANGE, Columns, Plot, chart, line_of, look_of, numbers
 from eepas_app.figures.counts import draw_time_axis, up_to_last_scored, window_columns, window_edges
 from eepas_core.evaluation.molchan import Molchan
 from eepas_core.evaluation.records import (
@@ -15,21 +16,7 @@ from eepas_core.evaluation.records import (
     Untested,
     WindowCount,
 )
-from eepas_core.plots.style import (
-    BLUE,
-    GREY,
-    INK,
-    ORANGE,
-    PALE,
-    Columns,
-    Plot,
-    add_legend,
-    chart,
-    label_of,
-    line_of,
-    look_of,
-    numbers,
-)
+from eepas_core.plots.style import GREY, INK, PALE, add_legend, label_of
 
 TESTS = {
     "N": "N",

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from eepas_app.figures.catalog import shade_periods, time_span
-from eepas_core.plots.style import BLUE, GREY, INK, Columns, Plot, add_legend, chart
+from eepas_app.figures.charts import BLUE, Columns, Plot, chart
+from eepas_core.plots.style import GREY, INK, add_legend
 from eepas_core.psi.years import decimal_years
 from eepas_core.study.scope import Periods
 

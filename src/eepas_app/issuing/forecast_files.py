@@ -5,13 +5,13 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from eepas_app.exports.geotiff import write_geotiff
+from eepas_app.exports.netcdf import write_netcdf
 from eepas_core.answers.magnitudes import scale_of
 from eepas_core.artefacts import Record
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.catalogs import simulated_catalogs, write_catalogs
 from eepas_core.forecast.exports.dat import write_dat
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.exports.netcdf import write_netcdf
 from eepas_core.forecast.gridded import Forecast, write_forecast
 from eepas_core.periods import Window
 from eepas_core.study.study import Study

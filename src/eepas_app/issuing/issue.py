@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, new_issue, window_name
 from eepas_app.issuing.forecast_files import write_forecast_files, write_simulated_catalogs
 from eepas_app.issuing.request import Request
+from eepas_app.provenance import provenance
 from eepas_catalog import clock
 from eepas_catalog.download.transfer import public_form
 from eepas_catalog.errors import InputError
@@ -24,7 +25,6 @@ from eepas_core.forecast.gridded import Forecast
 from eepas_core.models.base.query import Query
 from eepas_core.periods import Window, days_between
 from eepas_core.study.mappings import Settings
-from eepas_core.study.provenance import provenance
 from eepas_core.study.study import Study
 
 

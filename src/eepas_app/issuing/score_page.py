@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import dates, style
 
 from eepas_app import report
+from eepas_app.figures.charts import chart, line_of
 from eepas_app.figures.skill import TESTS, p_value, smallest_p_value
 from eepas_app.issuing.scoring import Score
 from eepas_app.report.verdict import outcome_of
@@ -18,7 +19,7 @@ from eepas_catalog.files import replacing
 from eepas_core.artefacts import write_json
 from eepas_core.evaluation.records import REFERENCE, Evaluation
 from eepas_core.periods import days_in_words
-from eepas_core.plots.style import INK, add_legend, chart, label_of, line_of, mark_simulated
+from eepas_core.plots.style import INK, add_legend, label_of, mark_simulated
 
 _ASSETS = [Path(__file__).parent / "assets", Path(report.__file__).parent / "assets"]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from eepas_core.catalog.health.completeness import incomplete_periods
 from eepas_core.catalog.health.sample import Sample
 from eepas_core.catalog.health.timeline import Timeline
-from eepas_core.catalog.selection import RECENT_EVENTS, complete_until, quiet_spell
+from eepas_core.catalog.selection import RECENT_EVENTS, complete_until, long_inter_event_time
 from eepas_core.catalog.statistics.mc import (
     MC_BIN,
     estimate_mc,
@@ -48,8 +48,9 @@ class CompleteYears:
 
 
 def covered_period(times: pd.Series) -> tuple[date, date]:
-    """From the first event to the last, and a quiet spell of usual length beyond each."""
-    return (times.iloc[0] - quiet_spell(times[:RECENT_EVENTS])).date(), complete_until(times)
+    """From the first event to the last, and a long inter-event time beyond each."""
+    start = times.iloc[0] - long_inter_event_time(times[:RECENT_EVENTS])
+    return start.date(), complete_until(times)
 
 
 def whole_years(start: date, end: date) -> tuple[date, date]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 
+from eepas_app.figures.forecast_maps import RATIO_COLOURS, RATIO_LIMITS
 from eepas_app.report.maps import Maps
 from eepas_app.report.packing import SMALLEST_RATE, packed, packed_earthquakes
 from eepas_app.report.results import Results
@@ -11,7 +12,7 @@ from eepas_app.report.why import why_data
 from eepas_core.artefacts import Record
 from eepas_core.plots import coastlines
 from eepas_core.plots.basemap import COAST, HATCH, LAKE, LAND, SEA
-from eepas_core.plots.forecasts import RATE_COLOURS, RATIO_COLOURS, RATIO_LIMITS, rate_limits
+from eepas_core.plots.forecasts import RATE_COLOURS, rate_limits
 from eepas_core.plots.frame import Frame
 from eepas_core.plots.style import label_of
 

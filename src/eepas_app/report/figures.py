@@ -5,7 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from eepas_app.figures import catalog, counts, fits, mainshocks, scaling, skill, weights
+from eepas_app.figures import (
+    catalog,
+    counts,
+    fits,
+    forecast_maps,
+    mainshocks,
+    scaling,
+    skill,
+    weights,
+)
+from eepas_app.figures.charts import Plot
 from eepas_app.figures.shares import shares_by_horizon
 from eepas_app.report.fits import moved_parameters
 from eepas_app.report.maps import Maps
@@ -13,8 +23,8 @@ from eepas_app.report.results import Results
 from eepas_app.report.wording import plain_symbol
 from eepas_core.evaluation.records import REFERENCE, Evaluation
 from eepas_core.periods import months_in_words
-from eepas_core.plots import forecasts
-from eepas_core.plots.style import Plot, label_of
+from eepas_core.plots.forecasts import rate_limits
+from eepas_core.plots.style import label_of
 
 Drawings = dict[str, Callable[[], Plot]]
 
@@ -88,15 +98,17 @@ def _fits(results: Results) -> Drawings:
 
 
 def _maps(results: Results, maps: Maps) -> Drawings:
-    limits = forecasts.rate_limits(maps.next.rates.sum(axis=1))
-    chosen: Drawings = {"forecast_next": partial(forecasts.rate_map, maps.next, limits, None)}
+    limits = rate_limits(maps.next.rates.sum(axis=1))
+    chosen: Drawings = {"forecast_next": partial(forecast_maps.rate_map, maps.next, limits, None)}
     names = [*results.leading, REFERENCE]
     if summed := {name: total for name in names if (total := maps.of[name].summed)}:
         lead, reference = summed[results.lead], summed[REFERENCE]
-        limits = forecasts.rate_limits(lead.rates, reference.rates)
+        limits = rate_limits(lead.rates, reference.rates)
         for name, total in summed.items():
-            chosen[f"forecast_{name}"] = partial(forecasts.rate_map, total, limits, maps.targets)
-        chosen["forecast_ratio"] = partial(forecasts.ratio_map, lead, reference, maps.targets)
+            chosen[f"forecast_{name}"] = partial(
+                forecast_maps.rate_map, total, limits, maps.targets
+            )
+        chosen["forecast_ratio"] = partial(forecast_maps.ratio_map, lead, reference, maps.targets)
     return chosen
 
 

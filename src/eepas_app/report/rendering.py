@@ -17,9 +17,10 @@ from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
+from eepas_app.figures.charts import Plot
 from eepas_app.report.figures import Drawings
 from eepas_core.kernels.threads import thread_count
-from eepas_core.plots.style import COLUMN_MM, Plot, drawn_at, mark_simulated
+from eepas_core.plots.style import COLUMN_MM, drawn_at, mark_simulated
 from eepas_core.study.report import ReportSettings
 
 _SCREEN_DPI, _PRINT_DPI = 220, 600

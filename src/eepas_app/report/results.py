@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from eepas_app.provenance import Provenance
 from eepas_app.report.fits import AnyFit
 from eepas_app.report.outlook import Outlook
 from eepas_core.artefacts import Record, read_arrow
@@ -24,7 +25,6 @@ from eepas_core.psi.settings import PsiSettings
 from eepas_core.region.regions import Regions
 from eepas_core.study.catalog import Filters
 from eepas_core.study.outputs import ForecastSettings, ScoringSettings
-from eepas_core.study.provenance import Provenance
 from eepas_core.study.scope import MagnitudeRange, Periods
 from eepas_core.study.study import Study
 

@@ -155,14 +155,14 @@ def located(events: pd.DataFrame, regions: Regions, step: float) -> pd.DataFrame
     )
 
 
-def quiet_spell(times: pd.Series) -> pd.Timedelta:
+def long_inter_event_time(times: pd.Series) -> pd.Timedelta:
     """How long a catalog like this may go without an event."""
     return times.diff().quantile(0.98) if len(times) > 1 else pd.Timedelta(0)
 
 
 def complete_until(times: pd.Series) -> date:
-    """Where the catalog ends: at its last event, plus a quiet spell of usual length."""
-    last, quiet = times.iloc[-1], quiet_spell(times.iloc[-RECENT_EVENTS:])
+    """Where the catalog ends: at its last event, plus a long inter-event time."""
+    last, quiet = times.iloc[-1], long_inter_event_time(times.iloc[-RECENT_EVENTS:])
     # An event at midnight may have only a date, so the catalog covers that whole day.
     return (last + max(quiet, pd.Timedelta(days=1))).date()
 

@@ -62,7 +62,7 @@ class Forecast:
         >>> dict(dataset["rate"].sizes)
         {'time': 1, 'magnitude': 30, 'lat': 15, 'lon': 20}
         """
-        from eepas_core.forecast.exports.netcdf import to_dataset
+        from eepas_core.forecast.exports.dataset import to_dataset
 
         return to_dataset(self)
 

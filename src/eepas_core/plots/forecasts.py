@@ -17,8 +17,6 @@ from eepas_core.plots.style import (
     LEGEND_ROW,
     SMALL_TEXT,
     TEXT,
-    Columns,
-    Plot,
     add_axes,
     add_legend,
     drawn_at,
@@ -34,8 +32,7 @@ from eepas_core.plots.style import (
 if TYPE_CHECKING:
     import pandas as pd
 
-RATE_COLOURS, RATIO_COLOURS = "YlOrRd", "PuOr_r"
-RATIO_LIMITS = (0.1, 10.0)
+RATE_COLOURS = "YlOrRd"
 
 _MOST_DECADES = 4
 _BEYOND_LIMITS = 1e4  # values are kept this far out, for a user who widens the colour scale
@@ -43,7 +40,7 @@ _ALONE_MM, _ALONE_DPI = 115, 150
 
 
 @dataclass(frozen=True, eq=False)
-class _Layer:
+class Layer:
     """Values on the forecast's grid, and how they are coloured."""
 
     title: str
@@ -73,14 +70,14 @@ def plot_forecast(
     'GeoAxes'
     >>> figure.savefig("forecast.png")
     """
-    layer = _rate_layer(forecast, rate_limits(forecast.rates.sum(axis=1)))
+    layer = rate_layer(forecast, rate_limits(forecast.rates.sum(axis=1)))
     if ax is not None:
         _draw_panel(ax, layer, events)
         if forecast.simulated:
             mark_panel_simulated(ax)
         return cast(Figure, ax.figure.figure)  # the whole figure, if `ax` is in a subfigure
     with drawn_at(_ALONE_MM):
-        figure = _draw_figure(layer, events, cartopy=True)
+        figure = draw_figure(layer, events, cartopy=True)
     figure.set_dpi(_ALONE_DPI)
     if forecast.simulated:
         mark_simulated(figure)
@@ -96,42 +93,10 @@ def rate_limits(*maps: Floats) -> tuple[float, float]:
     return float(np.clip(positive.min(), highest / 10**_MOST_DECADES, highest / 10)), highest
 
 
-def ratio(rates: Floats, reference: Floats) -> Floats:
-    """NaN where both are zero."""
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return rates / reference
-
-
-def rate_map(
-    forecast: Forecast, limits: tuple[float, float], events: "pd.DataFrame | None"
-) -> Plot:
-    figure = _draw_figure(_rate_layer(forecast, limits), events)
-    return Plot(figure, [_corners(forecast) | {"expected": forecast.rates.sum(axis=1)}])
-
-
-def ratio_map(forecast: Forecast, reference: Forecast, events: "pd.DataFrame | None") -> Plot:
-    raster = Raster.of(forecast.grid)
-    names = f"{label_of(forecast.model)} / {label_of(reference.model)}"
-    above, below = forecast.rates.sum(axis=1), reference.rates.sum(axis=1)
-    layer = _Layer(
-        title=f"{names}, {forecast.start} to {forecast.end}",
-        quantity="Ratio of the expected numbers",
-        raster=raster,
-        values=ratio(raster.image(above), raster.image(below)),
-        colours=RATIO_COLOURS,
-        limits=RATIO_LIMITS,
-    )
-    return Plot(_draw_figure(layer, events), [_corners(forecast) | {"ratio": ratio(above, below)}])
-
-
-def _corners(forecast: Forecast) -> Columns:
-    return {"lon_min": forecast.grid.lon_min, "lat_min": forecast.grid.lat_min}
-
-
-def _rate_layer(forecast: Forecast, limits: tuple[float, float]) -> _Layer:
+def rate_layer(forecast: Forecast, limits: tuple[float, float]) -> Layer:
     grid, raster = forecast.grid, Raster.of(forecast.grid)
     low, high = grid.magnitude_edges[[0, -1]]
-    return _Layer(
+    return Layer(
         title=f"{label_of(forecast.model)}, {forecast.start} to {forecast.end}",
         quantity=f"Expected {low:g} ≤ M < {high:g} per {grid.cell_degrees:g}° pixel "
         f"({forecast.total:.3g} in all)",
@@ -142,7 +107,7 @@ def _rate_layer(forecast: Forecast, limits: tuple[float, float]) -> _Layer:
     )
 
 
-def _draw_figure(layer: _Layer, events: "pd.DataFrame | None", cartopy: bool = False) -> Figure:
+def draw_figure(layer: Layer, events: "pd.DataFrame | None", cartopy: bool = False) -> Figure:
     legend_height = LEGEND_ROW + 0.04
     basemap = Basemap.alone(layer.title, layer.frame, 0.48 + legend_height, cartopy)
     bar_axes = add_axes(basemap.figure, (0.6, 0.36 + legend_height, figure_width() - 0.92, 0.09))
@@ -152,7 +117,7 @@ def _draw_figure(layer: _Layer, events: "pd.DataFrame | None", cartopy: bool = F
     return cast(Figure, basemap.figure)
 
 
-def _draw_panel(axes: Axes, layer: _Layer, events: "pd.DataFrame | None") -> None:
+def _draw_panel(axes: Axes, layer: Layer, events: "pd.DataFrame | None") -> None:
     """The colour bar takes its room from the panel, and the legend lies on the map."""
     style_axes(axes)
     label(axes, layer.title)
@@ -161,7 +126,7 @@ def _draw_panel(axes: Axes, layer: _Layer, events: "pd.DataFrame | None") -> Non
 
 
 def _draw_layer(
-    basemap: Basemap, layer: _Layer, events: "pd.DataFrame | None", **bar_place: Any
+    basemap: Basemap, layer: Layer, events: "pd.DataFrame | None", **bar_place: Any
 ) -> None:
     low, high = layer.limits
     # Clipping gives a zero the lowest colour; a log scale alone would leave a hole in the map.

@@ -1,7 +1,5 @@
 """The CSEP ASCII format, `.dat`, with the expected numbers of the forecast's own window."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -50,19 +48,3 @@ def write_dat(
         if forecast.simulated:
             file.write("# Forecast from a SIMULATED catalog\n")
         file.writelines(f"{start}{rate!r} 1\n" for start, rate in rows)
-
-
-def export_windows(
-    windows: Iterable[dict[str, Forecast]], folder: str | Path, depths: DepthRange
-) -> None:
-    """Write `<model>/<start date>.dat` for each window, and `<model>/summed.dat`."""
-    sums: dict[str, Forecast] = {}
-    for forecasts in windows:
-        for model, forecast in forecasts.items():
-            path = Path(folder, model, f"{forecast.start}.dat".replace(":", ""))
-            write_dat(forecast, path, max_depth_km=depths.bottom, min_depth_km=depths.top)
-            earlier = sums[model].rates if model in sums else 0
-            sums[model] = replace(forecast, rates=earlier + forecast.rates)
-    for model, total in sums.items():
-        path = Path(folder, model, "summed.dat")
-        write_dat(total, path, max_depth_km=depths.bottom, min_depth_km=depths.top)
