@@ -1,14 +1,19 @@
 """What the benchmarks share: the real studies, and tables in Markdown."""
 
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from eepas_core.models.base.wiring import Wiring
-from eepas_core.pipeline.stages.catalog import take_in
+from eepas_core.api.loading import load_catalog
+from eepas_core.catalog.statistics.b_value import describe_magnitudes
+from eepas_core.forecast.forecasters import Fits, Forecasters
+from eepas_core.models.base.events import Learning
+from eepas_core.models.base.from_study import learning_set_of
+from eepas_core.pipeline.fitting import StudyFit, fit_models
+from eepas_core.pipeline.forecasting import forecasters_of
 from eepas_core.pipeline.studies import resolve
+from eepas_core.pipeline.validating import fits_until
 from eepas_core.study.mappings import merged
 from eepas_core.study.reading import read_settings
 from eepas_core.study.study import Study
@@ -59,9 +64,37 @@ def study_of(*settings: dict[str, Any]) -> Study:
     return resolve(merged(*settings), None)
 
 
-def wired(study: Study, catalog: pd.DataFrame | None = None) -> Wiring:
-    """The study's stages, for a `Runner` to run in this process."""
-    return take_in(study, None, catalog)
+class LoadedStudy:
+    """A study with its catalog, or `catalog` in its place. Models are fitted when asked for."""
+
+    def __init__(self, study: Study, catalog: Any = None) -> None:
+        loaded = load_catalog(study, catalog)
+        self.study, self.data, self.events = study, loaded.data, loaded.events
+        self._fits: dict[tuple[str, ...], StudyFit] = {}
+
+    @cached_property
+    def learning(self) -> Learning:
+        study, step = self.study, self.study.catalog.round_magnitudes_to
+        found = describe_magnitudes(self.events, study.magnitudes, study.periods, step)
+        return learning_set_of(study, self.data, found.b_value)
+
+    def fit(self, *models: str) -> StudyFit:
+        """Of the named models and those that they are built on; by default, of the study's."""
+        if models not in self._fits:
+            study = self.study.changed(models=list(models)) if models else self.study
+            self._fits[models] = fit_models(study, self.data, self.events)
+        return self._fits[models]
+
+    def forecasters(self, *models: str) -> Forecasters:
+        found = self.fit(*models)
+        return forecasters_of(self.study, self.data, found.parameters, found.weights, models)
+
+    def with_refits(self) -> Fits:
+        """The forecasters of the fit and of each refit, by the end of their learning period."""
+        study = self.study
+        days = study.forecast.refit_dates(study.testing_windows)
+        refitted = fits_until(study, days, self.data, self.events)
+        return {study.periods.learning[1]: self.forecasters(), **refitted}
 
 
 def print_table(rows: list[list[Any]], headers: list[str]) -> None:

@@ -5,19 +5,17 @@ from typing import Any
 
 import numpy as np
 import shapely
-from common import DATA, ROOT, region_settings
+from common import DATA, ROOT, LoadedStudy, region_settings
 
 from eepas_catalog.parse.events import Catalog
 from eepas_catalog.reader import read_catalog
 from eepas_core.arrays import Floats
-from eepas_core.engine.runner import Runner
 from eepas_core.models.base.events import TOLERANCE
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble import out_of_sample_forecasts
 from eepas_core.models.ensemble.out_of_sample import OutOfSample, forecast_out_of_sample
 from eepas_core.models.ensemble.parts import Parts
+from eepas_core.models.ensemble.trial import trial_parts
 from eepas_core.models.spatial.cells import circle_ring, polygon_cells
-from eepas_core.pipeline.stages.catalog import take_in
 from eepas_core.pipeline.studies import resolve, settings_of
 
 NAMES = sorted(path.stem for path in ROOT.glob("benchmarks/studies/*.yaml"))
@@ -57,23 +55,22 @@ def _world_study(name: str) -> dict[str, Any]:
     }
 
 
-class Region:
+class Region(LoadedStudy):
     def __init__(self, name: str, *, learning_only: bool = False, **changes: Any) -> None:
         """With `learning_only`, the catalog is cut at the learning period's end."""
-        self.name, self.value = name, Runner().value
+        self.name = name
         source = _world_study(name) if name in WORLD else region_settings(name)
-        self.study = resolve(*settings_of(source, changes))
-        catalog = _catalog(self.study.catalog.paths[0])
+        study = resolve(*settings_of(source, changes))
+        catalog = _catalog(study.catalog.paths[0])
         if learning_only:
-            known = catalog.events["time"] < self.study.periods.learning_end
+            known = catalog.events["time"] < study.periods.learning_end
             catalog = Catalog(catalog.events[known], catalog.summary)
-        self.wiring = take_in(self.study, None, catalog)
-        self.data, self.learning = self.value([self.wiring.data, self.wiring.learning])
+        super().__init__(study, catalog)
 
     @cached_property
     def parts(self) -> Parts:
         """The ensemble's, fitted to the first third of the learning period."""
-        return self.value(out_of_sample_forecasts(self.wiring).arguments["parts"])
+        return trial_parts(self.study, self.data, self.events)
 
     def out_of_sample(self) -> OutOfSample:
         """With ETAS's total at every horizon."""
