@@ -17,12 +17,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import print_table, region_settings, study_of, wired
+from common import LoadedStudy, print_table, region_settings, study_of
 from threadpoolctl import threadpool_limits
 
 from eepas_core.artefacts import write_json
-from eepas_core.engine.runner import Runner
-from eepas_core.pipeline.stages.fits import parameters
 from eepas_core.region.projection import GEOD
 
 MAINSHOCKS = {
@@ -37,12 +35,12 @@ EEPAS = [sys.executable, "-c", "from eepas_app.commands import main; raise Syste
 def set_up(region: str, folder: Path) -> pd.DataFrame:
     """Write the study and its fit, and give its whole catalog."""
     settings = region_settings(region)
-    wiring, runner = wired(study_of(settings)), Runner()
+    loaded = LoadedStudy(study_of(settings))
     if not (fit := folder / f"results/{region}/parameters.json").exists():
         with threadpool_limits(1):
-            write_json(fit, {"simulated": False} | runner.value(parameters(wiring)).model_dump())
+            write_json(fit, {"simulated": False} | loaded.fit().parameters.model_dump())
     (folder / f"{region}.yaml").write_text(json.dumps(settings, default=str))
-    return runner.value(wiring.data).catalog
+    return loaded.data.catalog
 
 
 def processor_seconds() -> float:

@@ -21,6 +21,7 @@ from eepas_core.models.ensemble.out_of_sample import HorizonForecasts, forecast_
 from eepas_core.models.ensemble.parts import Parts
 from eepas_core.models.ensemble.records import Weighting
 from eepas_core.periods import add_days
+from eepas_core.pipeline.fitting import fit_models
 
 ByRegion = list[list[HorizonForecasts]]  # and then by horizon
 SHORTEST_DAYS = 7
@@ -57,7 +58,9 @@ def scores(regions: ByRegion, without: str = "") -> Floats:
 def with_own_eepas(region: Region) -> Parts:
     """With the parameters of the study's EEPAS, fitted to the first third."""
     day = add_days(region.learning.origin, region.parts.etas.smoothing.map.parameters.known_until)
-    return replace(region.parts, eepas=region.value(region.wiring.until(day).parameters("eepas")))
+    early = region.study.until(day).changed(models=["eepas"])
+    fit = fit_models(early, region.data, region.events).fits["eepas"]
+    return replace(region.parts, eepas=fit.parameters)
 
 
 def with_own_weights(middle: ByRegion, whole: ByRegion, prior_targets: float) -> Floats:

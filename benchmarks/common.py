@@ -10,6 +10,9 @@ from eepas_core.catalog.statistics.b_value import describe_magnitudes
 from eepas_core.forecast.forecasters import Fits, Forecasters
 from eepas_core.models.base.events import Learning
 from eepas_core.models.base.from_study import learning_set_of
+from eepas_core.models.eepas.likelihood import Likelihood
+from eepas_core.models.eepas.stages import likelihood_of, priors_of
+from eepas_core.models.eepas.uncertainty import Uncertainty, profile_fit
 from eepas_core.pipeline.fitting import StudyFit, fit_models
 from eepas_core.pipeline.forecasting import forecasters_of
 from eepas_core.pipeline.studies import resolve
@@ -88,6 +91,15 @@ class LoadedStudy:
     def forecasters(self, *models: str) -> Forecasters:
         found = self.fit(*models)
         return forecasters_of(self.study, self.data, found.parameters, found.weights, models)
+
+    def eepas_likelihood(self) -> Likelihood:
+        found = self.fit("eepas")
+        return likelihood_of(self.study, self.learning, found.fits["ppe"].parameters, found.weights)
+
+    def eepas_uncertainty(self) -> Uncertainty:
+        study, fit = self.study, self.fit("eepas").fits["eepas"]
+        priors = priors_of(study, study.eepas.stages[-1])
+        return profile_fit(self.eepas_likelihood(), priors, fit, study.uncertainty.level)
 
     def with_refits(self) -> Fits:
         """The forecasters of the fit and of each refit, by the end of their learning period."""

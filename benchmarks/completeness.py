@@ -14,15 +14,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import print_table, study_of, wired, with_defaults
+from common import LoadedStudy, print_table, study_of, with_defaults
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
 from eepas_core.evaluation.comparison import Outcome, compare
 from eepas_core.evaluation.records import Evaluation
 from eepas_core.evaluation.testing import evaluate
 from eepas_core.models.registry import MODELS
-from eepas_core.pipeline.stages import fits
+from eepas_core.models.simulated.catalog import simulate
 from eepas_core.study.outputs import ScoringSettings
 from eepas_core.study.values import NAMES
 
@@ -67,17 +66,17 @@ def declared(steps: Steps) -> dict[str, Any]:
 def recovery(model: str, catalogs: int) -> None:
     found: dict[str, list[dict[str, float]]] = {}
     for seed in range(FIRST_SEED, FIRST_SEED + catalogs):
-        simulate = SIMULATIONS[model] | {"seed": seed}
-        source = study_of(SIMULATED, {"catalog": {"simulate": simulate}})
-        whole = Runner().value(wired(source).output("simulate"))
+        world = SIMULATIONS[model] | {"seed": seed}
+        source = study_of(SIMULATED, {"catalog": {"simulate": world}})
+        whole = simulate(source)
         cases = {
             "Whole": (whole, {}),
             "Thinned, declared": (thinned(whole, SIMULATED_STEPS), declared(SIMULATED_STEPS)),
             "Thinned, not declared": (thinned(whole, SIMULATED_STEPS), {}),
         }
         for label, (catalog, changes) in cases.items():
-            wiring = wired(study_of(SIMULATED, changes), catalog)
-            fit, b_value = Runner().value([wiring.fit(model), wiring.b])
+            fitted = LoadedStudy(study_of(SIMULATED, changes), catalog).fit(model)
+            fit, b_value = fitted.fits[model], fitted.b_value.b_value
             found.setdefault(label, []).append(_shown(model, vars(fit.parameters), b_value))
 
     truth = source.catalog.simulate
@@ -102,7 +101,7 @@ def _shown(model: str, parameters: dict[str, float], b_value: float) -> dict[str
 
 def tested(*settings: dict[str, Any], catalog: pd.DataFrame | None = None) -> Evaluation:
     study = study_of(*settings, QUICK)
-    forecasters = Runner().value(fits.forecasters(wired(study, catalog)))
+    forecasters = LoadedStudy(study, catalog).forecasters()
     forecasts = forecasters.forecasts(study.testing_windows)
     return evaluate(forecasts, forecasters.data, study.evaluation.part(ScoringSettings))
 
@@ -110,7 +109,7 @@ def tested(*settings: dict[str, Any], catalog: pd.DataFrame | None = None) -> Ev
 def thinned_italy(models: dict[str, Any]) -> None:
     italy = with_defaults("italy") | models
     periods = {"periods": {"testing_end": "2020"}}
-    sparse = thinned(Runner().value(wired(study_of(italy)).events), THINNED_ITALY)
+    sparse = thinned(LoadedStudy(study_of(italy)).events, THINNED_ITALY)
     whole = tested(italy, periods)
     others = {
         "Thinned, declared": tested(italy, periods, declared(THINNED_ITALY), catalog=sparse),

@@ -15,14 +15,13 @@ from eepas_core.evaluation.consistency import TESTS
 from eepas_core.evaluation.records import AnyTest, Evaluation
 from eepas_core.evaluation.testing import evaluate_at_targets
 from eepas_core.models.registry import MODELS
-from eepas_core.pipeline.stages.refits import every_fit
 
 SHOWN = (*TESTS[:2], "own_distribution_N", *TESTS[2:])
 
 
 def evaluated(name: str) -> Evaluation:
     region = Region(name, forecast={"window_months": 3})
-    fits, study = region.value(every_fit(region.wiring)), region.study
+    fits, study = region.with_refits(), region.study
     return evaluate_at_targets(fits, study.testing_windows, study.evaluation)
 
 

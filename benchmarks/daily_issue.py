@@ -17,13 +17,11 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from common import CATALOGS, ROOT, print_table, study_of, wired, with_defaults
+from common import CATALOGS, ROOT, LoadedStudy, print_table, study_of, with_defaults
 from threadpoolctl import threadpool_limits
 
 from eepas_core import read_catalog
 from eepas_core.artefacts import write_json
-from eepas_core.engine.runner import Runner
-from eepas_core.pipeline.stages.fits import parameters
 
 sys.path.append(str(ROOT / "tests"))
 from loopback import EventService, serving
@@ -42,7 +40,7 @@ sys.exit(commands.main())
 
 def fit(path: Path) -> None:
     with threadpool_limits(1):
-        fitted = Runner().value(parameters(wired(study_of(with_defaults("italy")))))
+        fitted = LoadedStudy(study_of(with_defaults("italy"))).fit().parameters
     write_json(path, {"simulated": False} | fitted.model_dump())
 
 

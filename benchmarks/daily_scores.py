@@ -10,13 +10,11 @@ import resource
 import sys
 import time
 
-from common import print_table, study_of, wired, with_defaults
+from common import LoadedStudy, print_table, study_of, with_defaults
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
 from eepas_core.evaluation.records import Evaluation, Test
 from eepas_core.evaluation.testing import evaluate, evaluate_at_targets
-from eepas_core.pipeline.stages.fits import forecasters
 
 START, END = "2010-01-01", "2020-01-01"
 DAILY = {"periods": {"learning_end": START, "testing_end": END}, "forecast": {"window_days": 1}}
@@ -55,7 +53,7 @@ def show_differences(quick: Evaluation, full: Evaluation) -> None:
 if __name__ == "__main__":
     study = study_of(with_defaults("italy"), DAILY)
     with threadpool_limits(1):
-        models, windows = Runner().value(forecasters(wired(study))), study.testing_windows
+        models, windows = LoadedStudy(study).forecasters(), study.testing_windows
         started, processor = time.perf_counter(), time.process_time()
         evaluation = evaluate_at_targets({START: models}, windows, study.evaluation)
         print(

@@ -7,11 +7,12 @@ import sys
 from typing import Any
 
 import numpy as np
-from common import print_table, shipped, study_of, wired, with_defaults
+from common import LoadedStudy, print_table, shipped, study_of, with_defaults
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
-from eepas_core.pipeline.stages.scores import validation
+from eepas_core.models.simulated.catalog import simulate
+from eepas_core.pipeline.candidates import candidates
+from eepas_core.pipeline.validating import validate_study
 
 EIGHT = ["a_M", "sigma_M", "a_T", "b_T", "sigma_T", "b_A", "sigma_A", "mu"]
 SEARCH = {"free": EIGHT, "optimizer": "multistart", "starts": 8}
@@ -55,7 +56,9 @@ SEEDS = range(1, 5)
 def gains(settings: dict[str, Any], catalog: Any = None) -> tuple[list[float], int]:
     """Each candidate's gain over PPE, and the number of targets scored."""
     ranked = {"validation": {"horizons_months": [], "candidates": CANDIDATES}, "models": []}
-    record = Runner().value(validation(wired(study_of(settings, PRIORS, ranked), catalog)))
+    study = study_of(settings, PRIORS, ranked)
+    loaded = LoadedStudy(study, catalog)
+    record = validate_study(study, candidates(study), loaded.data, loaded.events)
     found = {entry.name: entry.information_gain["eepas_vs_ppe"] for entry in record.ranking}
     return [found[name].value for name in CANDIDATES], found["study"].targets
 
@@ -83,7 +86,7 @@ def simulated(name: str) -> tuple[list[float], int]:
         longer = study_of(
             settings, {"catalog": source, "periods": {"start": "1800", "learning_start": "1850"}}
         )
-        results.append(gains(settings, Runner().value(wired(longer).output("simulate"))))
+        results.append(gains(settings, simulate(longer)))
     values, counts = zip(*results, strict=True)
     return np.average(values, axis=0, weights=counts).tolist(), sum(counts)
 

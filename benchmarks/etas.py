@@ -4,20 +4,18 @@ import resource
 import tempfile
 import time
 import warnings
+from functools import partial
 
-from common import print_table, region_settings, shipped, study_of, wired
+from common import LoadedStudy, print_table, region_settings, shipped, study_of
 from ten_regions import Region
 from threadpoolctl import threadpool_limits
 
 import eepas_core
-from eepas_core.engine.runner import Runner
-from eepas_core.models.base.wiring import Wiring
 
 
-def row(name: str, wiring: Wiring) -> list[str]:
-    value = Runner().value
-    learning, started = value(wiring.learning), time.perf_counter()
-    fit = value(wiring.fit("etas"))
+def row(name: str, loaded: LoadedStudy) -> list[str]:
+    learning, started = loaded.learning, time.perf_counter()
+    fit = loaded.fit("etas").fits["etas"]
     seconds, peak_gb = (
         time.perf_counter() - started,
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
@@ -59,12 +57,12 @@ def time_questions() -> None:
 
 
 def time_fits() -> None:
-    swiss = Region("switzerland", regions={"margin_km": 0}).wiring
-    row("Loading the kernels", swiss)
-    rows = [row("Switzerland, from M 2.3", swiss)]
+    swiss = partial(Region, "switzerland", regions={"margin_km": 0})
+    row("Loading the kernels", swiss())
+    rows = [row("Switzerland, from M 2.3", swiss())]
     for events_per_year in (600, 2400, 6300):
         changes = {"catalog": {"simulate": {"events_per_year": events_per_year}}}
-        rows.append(row("Simulated", wired(study_of(shipped("config"), changes))))
+        rows.append(row("Simulated", LoadedStudy(study_of(shipped("config"), changes))))
     print_table(
         rows, ["Catalog", "Events", "Fitted", "Background", "Branching", "Seconds", "Peak GB"]
     )

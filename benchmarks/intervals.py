@@ -9,14 +9,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from common import print_table, study_of, wired
+from common import LoadedStudy, print_table, study_of
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.models.base.query import Query
-from eepas_core.models.eepas import stages
+from eepas_core.models.eepas.band import count_band
 from eepas_core.models.eepas.parameters import EepasParameters
 from eepas_core.models.eepas.priors import Priors
 from eepas_core.region.grid import magnitude_edges
@@ -60,10 +59,12 @@ def trial(seed: int, priors: bool, drawn: bool) -> dict[str, Any]:
     world = {"seed": seed, "events_per_year": 200}
     source = {"simulate": world | {"parameters": drawn_truth(seed) if drawn else {}}}
     study = study_of(SETTINGS, {"catalog": source, "eepas": PLAIN | {"stages": [stage]}})
-    wiring, value, truth = wired(study), Runner().value, study.catalog.simulate
+    loaded, truth = LoadedStudy(study), study.catalog.simulate
     with limit_threads(1), threadpool_limits(1):
-        band = value(stages.count_band(wiring)).per_window
-        data, fitted = value([wiring.data, wiring.forecaster("eepas")])
+        found, uncertainty = loaded.fit("eepas"), loaded.eepas_uncertainty()
+        data, fitted = loaded.data, loaded.forecasters("eepas").by_name["eepas"]
+        windows, b_error = study.testing_windows, found.b_value.error
+        band = count_band(fitted, data, windows, uncertainty, b_error).per_window
         limits = replace(fitted.thresholds, b_value=truth.b_value)
         true = replace(
             fitted,
@@ -72,14 +73,14 @@ def trial(seed: int, priors: bool, drawn: bool) -> dict[str, Any]:
             baseline=replace(fitted.baseline, thresholds=limits),
         )
         edges = magnitude_edges(limits.m_target, limits.m_max, 0.1)
-        query = Query(data.spans(study.testing_windows), data.outline, edges)
+        query = Query(data.spans(windows), data.outline, edges)
         count = true.rates(query).sum(axis=(1, 2))
     covered = {
         name: ends.low <= truth.parameters[name] <= ends.high
-        for name, ends in value(stages.uncertainty(wiring)).intervals.items()
+        for name, ends in uncertainty.intervals.items()
     }
     covered["count"] = np.mean((band.low <= count) & (count <= band.high))
-    return covered | {"targets": value(wiring.fit("eepas")).observed}
+    return covered | {"targets": found.fits["eepas"].observed}
 
 
 def main(catalogs: int) -> None:

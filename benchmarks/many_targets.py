@@ -1,4 +1,4 @@
-"""How long a study with thousands of targets takes to fit, stage by stage.
+"""How long a study with thousands of targets takes to fit.
 
 Usage: python benchmarks/many_targets.py [simulated | italy] [model ...]
 
@@ -11,12 +11,8 @@ import time
 from functools import partial
 from typing import Any
 
-from common import print_table, study_of, wired, with_defaults
+from common import LoadedStudy, print_table, study_of, with_defaults
 from threadpoolctl import threadpool_limits
-
-from eepas_core.engine.runner import Runner
-from eepas_core.models.eepas import stages
-from eepas_core.models.registry import chosen
 
 SIMULATED = {
     "study": "many_targets",
@@ -36,23 +32,20 @@ def settings(name: str) -> dict[str, Any]:
 
 def main(name: str = "simulated", *models: str) -> None:
     study = study_of(settings(name), {"models": list(models)} if models else {})
-    wiring, value = wired(study), Runner().value
+    loaded = LoadedStudy(study)
     steps = {
-        "catalog and b-value": lambda: wiring.learning,
-        "ppe": partial(wiring.fit, "ppe"),
-        "aftershock weights": partial(stages.weights, wiring),
-        **{model: partial(wiring.fit, model) for model in chosen(study) if model != "ppe"},
-        "EEPAS's intervals (after the fit)": partial(stages.uncertainty, wiring),
+        "EEPAS, with PPE and the weights": partial(loaded.fit, "eepas"),
+        "EEPAS's intervals (after the fit)": loaded.eepas_uncertainty,
+        "The whole fit": loaded.fit,
     }
     rows = []
     for label, step in steps.items():
         wall, cpu = time.perf_counter(), time.process_time()
         with threadpool_limits(1):
-            value(step())
+            step()
         rows.append([label, time.perf_counter() - wall, time.process_time() - cpu])
-    rows.insert(-1, ["The whole fit", *(sum(row[k] for row in rows[:-1]) for k in (1, 2))])
 
-    learning = value(wiring.learning)
+    learning = loaded.learning
     print(f"{len(learning.targets()):,} learning targets, {len(learning.events):,} precursors")
     timed = [[label, f"{wall:.1f}", f"{cpu:.1f}"] for label, wall, cpu in rows]
     print_table(timed, ["Stage", "Seconds", "CPU seconds"])

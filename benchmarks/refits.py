@@ -17,7 +17,6 @@ from threadpoolctl import threadpool_limits
 from eepas_core.evaluation.comparison import compare
 from eepas_core.evaluation.horizons import score_windows
 from eepas_core.models.registry import MODELS
-from eepas_core.pipeline.stages.refits import every_fit
 
 SHOWN = ("ppe", "smoothing", "etas", "eepas", "ensemble")
 
@@ -25,7 +24,7 @@ SHOWN = ("ppe", "smoothing", "etas", "eepas", "ensemble")
 def gains_in(name: str) -> tuple[int, list[float]]:
     """The number of targets, and each model's gain per target from being refitted."""
     region = Region(name, forecast={"refit_years": 5, "window_months": 3})
-    fits = region.value(every_fit(region.wiring))
+    fits = region.with_refits()
     first, second = sorted(fits)[:2]
     windows = [w for w in region.study.testing_windows if w[0] >= second and region.data.covers(*w)]
     frozen, refitted = score_windows({first: fits[first]}, windows), score_windows(fits, windows)

@@ -69,7 +69,7 @@ class LearningPeriod:
     @classmethod
     def of(cls, name: str) -> "LearningPeriod":
         region = Region(name, learning_only=True)
-        smoothing = region.value(region.wiring.forecaster("smoothing"))
+        smoothing = region.forecasters("smoothing").by_name["smoothing"]
         return cls(region.learning, smoothing, mainshocks(region.data, region.learning))
 
     def fitted(self, pooled: Pooled) -> Etas:

@@ -5,16 +5,14 @@ This reports; it must not be used to choose a default. See defaults.py and choic
 
 from typing import Any
 
-from common import print_table, shipped, study_of, wired
+from common import LoadedStudy, print_table, shipped, study_of
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
 from eepas_core.evaluation.horizons import score_horizons
 from eepas_core.evaluation.records import Gain
 from eepas_core.evaluation.rivals.files import read_rival
 from eepas_core.evaluation.rivals.scoring import score_rival
 from eepas_core.models.registry import MODELS
-from eepas_core.pipeline.stages.fits import forecasters
 from eepas_core.study.mappings import merged
 
 
@@ -24,8 +22,9 @@ def with_intervals(gain: Gain) -> str:
 
 
 def in_italy(settings: dict[str, Any]) -> list[str]:
-    wiring, value = wired(study_of(settings, {"models": []})), Runner().value
-    ppe, eepas, models = value([wiring.fit("ppe"), wiring.fit("eepas"), forecasters(wiring)])
+    loaded = LoadedStudy(study_of(settings, {"models": []}))
+    fits, models = loaded.fit().fits, loaded.forecasters()
+    ppe, eepas = fits["ppe"], fits["eepas"]
     (quarters,) = score_horizons({"2012-01-01": models}, "2020-01-01", [3], seed=1).horizons
     gains = (quarters.information_gain[f"eepas_vs_{name}"] for name in ("ppe", "sup"))
     in_sample = (eepas.log_likelihood - ppe.log_likelihood) / eepas.observed
@@ -39,7 +38,7 @@ def against_helmstetter() -> None:
         "periods": {"learning_end": period[0], "testing_end": period[1]},
     }
     study = study_of(shipped("socal"), changes)
-    models = Runner().value(forecasters(wired(study)))
+    models = LoadedStudy(study).forecasters()
     score = score_rival(
         read_rival("csep:helmstetter_aftershock"),
         models.forecasts(study.testing_windows),

@@ -21,13 +21,11 @@ from eepas_core.arrays import Floats
 from eepas_core.evaluation.horizons import score_windows
 from eepas_core.evaluation.records import Contribution, Gain
 from eepas_core.forecast.forecasters import Forecasters
-from eepas_core.models.ensemble import out_of_sample_forecasts
 from eepas_core.models.ensemble.fit import fit_ensemble
-from eepas_core.models.ensemble.out_of_sample import OutOfSample
+from eepas_core.models.ensemble.out_of_sample import OutOfSample, forecast_out_of_sample
 from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import day_windows, whole_windows
-from eepas_core.pipeline.stages import fits
 
 REFERENCE_FILE = DATA.parent / "reference/benchmark.json"
 HORIZONS = (3, 12, 60)  # months
@@ -57,9 +55,9 @@ def reference_of(name: str, months: int) -> dict | None:
 def fitted_models(region: Region, evidence: dict[str, OutOfSample]) -> Forecasters:
     name = region.name
     pooled = pooled_from([each for other, each in evidence.items() if other != name])
-    forecasts = region.value(out_of_sample_forecasts(region.wiring))
+    forecasts = forecast_out_of_sample(region.parts, region.learning)
     fitted = fit_ensemble(forecasts, region.learning, pooled).parameters
-    own = region.value(fits.forecasters(region.wiring, ["sup", "ppe", *RIVALS]))
+    own = region.forecasters("sup", "ppe", *RIVALS)
     ensemble = Ensemble(fitted, own.by_name["etas"])
     return replace(
         own, by_name=own.by_name | {"ensemble": ensemble}, ablations=["ensemble_without_eepas"]

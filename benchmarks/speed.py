@@ -12,13 +12,12 @@ from typing import Any
 
 import numpy as np
 from baseline import dense_log_likelihood
-from common import print_table, shipped, study_of, wired, with_defaults
+from common import LoadedStudy, print_table, shipped, study_of, with_defaults
 from runs import Run, run_workflow, snakemake_command
 from threadpoolctl import threadpool_limits
 
-from eepas_core.engine.runner import Runner
 from eepas_core.kernels.threads import usable_cores
-from eepas_core.models.eepas import stages
+from eepas_core.models.eepas.weights import relative
 from eepas_core.models.ppe.equations import rate_parts
 
 REPEATS = 5  # of the study that has a goal: one run may be a tenth off
@@ -37,9 +36,9 @@ def median_seconds(work: Callable[[], object]) -> float:
 
 def unit_and_likelihood() -> tuple[float, float]:
     """The seconds of one likelihood by the paper's method, and of ours with its gradient."""
-    wiring, value = wired(study_of(shipped("italy"))), Runner().value
-    learning, ppe, fit = value([wiring.learning, wiring.fit("ppe"), wiring.fit("eepas")])
-    weights, ours = value([wiring.forecaster("eepas")["weights"], stages.likelihood(wiring)])
+    italy = LoadedStudy(study_of(shipped("italy")))
+    found, learning, ours = italy.fit("eepas"), italy.learning, italy.eepas_likelihood()
+    ppe, fit, weights = found.fits["ppe"], found.fits["eepas"], relative(found.weights)
     events, thresholds = learning.events, learning.thresholds
     parts = rate_parts(
         learning.targets(), events, thresholds, learning.completeness, ppe.parameters.d
