@@ -5,7 +5,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from studies import ROOT, due, run_here, snakemake, write_study
+from studies import ROOT, due, run_here, write_study
 
 import eepas_core
 from eepas_app.commands import main
@@ -76,7 +76,7 @@ def test_the_commands_and_a_frozen_study_take_that_run_too(six_keys):
     issued = eepas_core.read_forecast(f"{RUN}/issued/2010-01-01_2011-01-01/eepas.parquet")
     assert issued.rates == pytest.approx(stored, rel=1e-6)
     write_study(six_keys, {"study": "later", "frozen": RUN}, base=read_settings("study.yaml"))
-    run_here(six_keys, "forecast_1")
+    run_here(six_keys, "forecast")
     rolling = eepas_core.read_forecast("results/later/forecasts/eepas/2010-01-01.parquet")
     assert rolling.rates == pytest.approx(stored, rel=1e-6)
 
@@ -94,9 +94,9 @@ def test_that_run_is_not_used_for_another_compensation_or_region(six_keys):
 def test_a_run_over_it_recomputes_it_and_leaves_what_was_issued(six_keys):
     issued = {path: path.read_bytes() for path in six_keys.glob(f"{RUN}/issued/*/*")}
     write_study(six_keys, {"models": []}, base=read_settings("study.yaml"))
-    assert {"catalog", "ppe", "eepas", "forecast_1"} <= due(six_keys).keys()
+    assert {"catalog", "ppe", "eepas", "forecast_1"} <= due(six_keys)
     old_ppe = read_json(f"{RUN}/ppe.json")["parameters"]
-    snakemake(six_keys, "fit", "forecast")
-    assert not {"catalog", "ppe", "eepas", "forecast_1"} & due(six_keys).keys()
+    run_here(six_keys, "fit", "forecast")
+    assert not {"catalog", "ppe", "eepas", "forecast_1"} & due(six_keys)
     assert read_json(f"{RUN}/ppe.json")["parameters"] == pytest.approx(old_ppe, rel=1e-6)
     assert issued and issued == {path: path.read_bytes() for path in issued}
