@@ -85,6 +85,8 @@ DATASET_KEYS = [
     "magnitudes.completeness",
     "catalog.round_magnitudes_to",
     "catalog.spread_coarse_values",
+    "catalog.min_depth_km",
+    "catalog.max_depth_km",
 ]
 THRESHOLD_KEYS = [*DATASET_KEYS, "magnitudes.m_max", "delay_days"]
 LEARNING_KEYS = [*THRESHOLD_KEYS, "integration.fit"]
@@ -98,8 +100,7 @@ SCORING_KEYS = ["evaluation.simulations", "evaluation.seed", "evaluation.count_v
 FIT_KEYS = [
     *LEARNING_KEYS,
     *CHOICE_KEYS,
-    *["catalog.min_depth_km", "catalog.max_depth_km", "magnitudes"],
-    *["ppe", "aftershocks", "weights", "psi", "eepas", "smoothing"],
+    *["magnitudes", "ppe", "aftershocks", "weights", "psi", "eepas", "smoothing"],
 ]
 
 # What reruns

@@ -58,7 +58,7 @@ def _kernels(forecasters: Forecasters, region: Query, components: pd.DataFrame) 
         if not (own := components_of(name, components)):
             continue
         for kind, influence in model.influences(region.windows, region.edges).items():
-            table = strongest_kernels(influence, pixels, own, data.catalog, projection)
+            table = strongest_kernels(influence, pixels, own, data.listing, projection)
             tables.append(table.assign(model=name, component=kind))
     if not tables:
         return pd.DataFrame({"model": [], "component": []}, dtype=str)

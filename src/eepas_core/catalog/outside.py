@@ -24,6 +24,10 @@ class Depths(NamedTuple):
     top: float = -np.inf
     bottom: float = np.inf
 
+    @classmethod
+    def of(cls, top: float | None, bottom: float | None) -> "Depths":
+        return cls(-np.inf if top is None else top, np.inf if bottom is None else bottom)
+
     def km_beyond(self, depth: Floats) -> Floats:
         return np.fmax(np.maximum(self.top - depth, depth - self.bottom), 0)
 

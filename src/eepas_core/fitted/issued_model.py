@@ -16,14 +16,14 @@ from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain, read_json, read_table, write_json, write_table
 from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.fitted.saved_model import Saved, checked_model
+from eepas_core.fitted.saved_model import Saved, checked_model, stored_events
 
 MODEL_FILE, PRECURSORS_FOLDER = "model.json", "precursors"
 
 
 def keep_model(fitted: FittedStudy, folder: Path) -> None:
     """`folder` is the issue that is being written, directly inside its archive."""
-    precursors, saved = fitted.data.catalog, plain(Saved.of(fitted))
+    precursors, saved = stored_events(fitted), plain(Saved.of(fitted))
     pieces = []
     for period, events in precursors.groupby(_period_of(precursors["time"]), sort=False):
         digest = contents_digest(events)

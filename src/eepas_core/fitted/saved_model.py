@@ -65,10 +65,18 @@ def portable(study: Study) -> Settings:
     return merged(study.model_dump(exclude=_LEFT_OUT), {"regions": regions})
 
 
+def stored_events(fitted: FittedStudy) -> pd.DataFrame:
+    """The precursors. If events beyond the limits can trigger, those too, by `is_precursor`."""
+    listing = fitted.data.listing
+    if "is_precursor" not in listing:
+        return listing
+    return listing.sort_values("time", kind="stable", ignore_index=True)
+
+
 def save_model(fitted: FittedStudy, path: str | Path) -> None:
     if Path(path).is_dir():
         raise InputError(f"{path} is a folder. Save the model to a file, such as model.parquet.")
-    precursors, saved = fitted.data.catalog, plain(Saved.of(fitted))
+    precursors, saved = stored_events(fitted), plain(Saved.of(fitted))
     metadata = {
         "simulated": fitted.catalog.simulated,
         "saved_model": saved,

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from eepas_core.catalog.outside import Depths
 from eepas_core.catalog.precision.spreading import Spreading
 from eepas_core.models.base.dataset import Dataset, learning_set
 from eepas_core.models.base.events import Learning, Thresholds
@@ -15,9 +16,19 @@ if TYPE_CHECKING:
 
 
 def dataset_of(
-    study: Study, precursors: pd.DataFrame, record: "CatalogRecord", regions: Regions
+    study: Study,
+    precursors: pd.DataFrame,
+    record: "CatalogRecord",
+    regions: Regions,
+    outside: pd.DataFrame | None = None,
 ) -> Dataset:
-    """From the results of the catalog stage, or from those that a saved model holds."""
+    """From the results of the catalog stage, or from those that a saved model holds.
+
+    A saved model has `precursors` and `outside` in one table, told apart by `is_precursor`.
+    """
+    if "is_precursor" in precursors:
+        is_precursor, table = precursors["is_precursor"], precursors.drop(columns="is_precursor")
+        precursors, outside = table[is_precursor].reset_index(drop=True), table[~is_precursor]
     limits, periods, spreading = study.magnitudes, study.periods, None
     if study.catalog.spread_coarse_values and (warm_up_end := periods.warm_up_end):
         spreading = Spreading(since=warm_up_end, m0=limits.m0, m_target=limits.m_target)
@@ -30,6 +41,8 @@ def dataset_of(
         simulated=record.simulated,
         completeness_steps=study.completeness_steps,
         spreading=spreading,
+        outside=outside,
+        depths=Depths.of(study.catalog.min_depth_km, study.catalog.max_depth_km),
     )
 
 
