@@ -5,11 +5,12 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from studies import write_study
+from studies import run_here, write_study
 
+from eepas_app.workflow.plan import Plan
 from eepas_core import InputError, read_catalog
-from eepas_core.engine.job import perform
-from eepas_core.pipeline.plan import Plan
+from eepas_core.artefacts import read_json
+from eepas_core.pipeline.layout import Layout
 
 EVENTS = [
     (datetime(year, 1, 1), longitude, magnitude)
@@ -47,9 +48,11 @@ class Service:
         source = {"simulate": None, "path": "events.txt", "fdsn": self.url, "end": "2010-06-01"}
         write_study(Path(), {"catalog": source, "models": []}, *changes)
         self.asked.clear()
-        self.plan = Plan(["study.yaml"], {})
-        for stage in self.plan.downloads.values():
-            self.succeeded = perform(stage, threads=1)
+        for download in Plan(["study.yaml"], {}, Layout()).downloads.values():
+            run_here(Path(), f"results/{download.study.study}/download.json")
+        return self.on_disk()
+
+    def on_disk(self):
         catalog = read_catalog("events.txt")
         assert catalog.summary["rows_read"] == len(catalog.events)
         return sorted(catalog.events[["time", "longitude", "magnitude"]].itertuples(index=False))
@@ -105,7 +108,9 @@ def test_a_service_that_has_changed_its_columns_is_fetched_whole(service):
 def test_a_failed_extension_leaves_the_download_and_is_tried_again(service):
     service.run()
     longer, service.down = {"periods": {"start": "1960"}}, True
-    assert service.run(longer) == events() and not service.succeeded
+    with pytest.raises(AssertionError, match=r"Error: .*404"):
+        service.run(longer)
+    assert service.on_disk() == events()
     service.down = False
     assert service.run(longer) == events(1960)
 
@@ -126,5 +131,6 @@ def test_a_users_own_file_is_never_overwritten(service, is_edited):
         Path("events.txt.download.json").unlink()
     before = file.read_bytes()
     service.run({"magnitudes": {"m0": 1.95}})
+    run_here(Path(), "results/small/catalog.json")
     assert file.read_bytes() == before and not service.asked
-    assert "used as it is" in service.plan.stage("small", "catalog").call.arguments["notes"][0]
+    assert "used as it is" in " ".join(read_json("results/small/catalog.json")["warnings"])

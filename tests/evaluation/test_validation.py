@@ -1,8 +1,13 @@
 from studies import InProcess
 
-from eepas_core.pipeline.stages.scores import validation
+from eepas_core.pipeline.candidates import candidates
+from eepas_core.pipeline.validating import validate_study
 
 COLUMNS = ["time", "longitude", "latitude", "magnitude"]
+
+
+def validation(run):
+    return validate_study(run.study, candidates(run.study), run.data, run.events)
 
 
 def test_validation_ranks_set_ups_without_the_testing_period(small):
@@ -11,7 +16,7 @@ def test_validation_ranks_set_ups_without_the_testing_period(small):
 
     def ranking(events):
         run = InProcess(changes, {"models": []}, catalog=events[[*COLUMNS, "depth"]])
-        record = run.value(validation(run.wiring)).model_dump()
+        record = validation(run).model_dump()
         assert record["folds"] == [("1998-01-01", "2004-01-01"), ("2004-01-01", "2010-01-01")]
         assert record["ranking"][0]["horizons"][0]["windows"] == 2
         return [
@@ -25,19 +30,19 @@ def test_validation_ranks_set_ups_without_the_testing_period(small):
 
 
 def test_validation_ranks_by_the_leading_model_and_says_when_set_ups_tie(small):
-    candidates = {"wide": {"smoothing": {"min_width_km": 500}}}
+    others = {"wide": {"smoothing": {"min_width_km": 500}}}
     changes = {
-        "validation": {"folds": 1, "horizons_months": [], "candidates": candidates},
+        "validation": {"folds": 1, "horizons_months": [], "candidates": others},
         "eepas": {"stages": [{"free": []}]},
         "forecast": {"cell_degrees": 0.25},
     }
 
     def validated(models):
         run = InProcess(changes, {"models": models}, catalog=small.events[[*COLUMNS, "depth"]])
-        return run.value(validation(run.wiring))
+        return validation(run)
 
     record = validated(["ensemble"])
     own, wide = (entry.information_gain["ensemble_vs_sup"].value for entry in record.ranking)
     assert [entry.name for entry in record.ranking] == ["study", "wide"] and own > wide + 0.01
     assert (record.ranked_by, record.warnings) == ("ensemble_vs_sup", [])
-    assert "'study' and 'wide' tie" in validated(["smoothing"]).warnings[0]
+    assert "'study' and 'wide' tie" in validated(["smoothing", "eepas"]).warnings[0]

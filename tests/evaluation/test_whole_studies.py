@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import chdir
+from pathlib import Path
 
 import pytest
 from studies import FILED, InProcess, due, run_here, write_study
@@ -9,10 +10,10 @@ from studies import FILED, InProcess, due, run_here, write_study
 import eepas_core
 from eepas_app.commands import main
 from eepas_app.report.summary import closing_lines
+from eepas_app.workflow.plan import Plan
 from eepas_core.artefacts import read_json
-from eepas_core.engine.receipts import Receipts
 from eepas_core.forecast.gridded import read_forecast
-from eepas_core.pipeline.plan import Plan
+from eepas_core.pipeline.layout import Layout
 
 REFITTED = {
     "forecast": {"refit_years": 2},
@@ -22,13 +23,15 @@ REFITTED = {
 FIRST, SECOND = ("2010-01-01", "2012-01-01"), ("2012-01-01", "2014-01-01")
 
 
+def records(*names):
+    return [f"results/small/{name}.json" for name in names]
+
+
 @pytest.fixture(scope="module")
 def refitted(filed_study, tmp_path_factory):
     folder = shutil.copytree(filed_study, tmp_path_factory.mktemp("refitted") / "study")
     write_study(folder, REFITTED, base=FILED)
-    for stage in ("evaluation", "horizons", "refits"):
-        run_here(folder, stage)
-    return folder
+    return run_here(folder, *records("evaluation", "horizons", "refits"))
 
 
 def stored_forecast(folder, model, start):
@@ -94,7 +97,8 @@ def test_a_loaded_model_quotes_the_test_of_the_nearest_horizon(refitted, capsys)
 
 def test_the_closing_lines_give_the_studys_own_fit_and_not_a_refit(refitted):
     with chdir(refitted):
-        lines = closing_lines(Plan(["study.yaml"], {}), Receipts())
+        made = set(Path("results/small").rglob("*.json"))
+        lines = closing_lines(Plan(["study.yaml"], {}, Layout()), made)
     own, refit = (
         read_json(refitted / f"results/small/{name}.json")["log_likelihood"]
         for name in ("eepas", f"refits/{SECOND[0]}/eepas")
@@ -119,9 +123,8 @@ def test_windows_in_days_store_no_grid_and_meet_a_rivals_forecast_for_each(filed
     rival = {"path": "theirs/{start}.dat", "start": "2010", "end": "2013"}
     changes = {"forecast": {"window_days": 500.5}, "evaluation": {"rivals": {"other": rival}}}
     write_study(filed, changes, base=FILED)
-    assert not {"ppe", "eepas", "ensemble"} & due(filed).keys()
-    for stage in ("forecast_1", "evaluation", "rivals"):
-        run_here(filed, stage)
+    assert not {"ppe", "eepas", "ensemble"} & due(filed)
+    run_here(filed, "forecast", *records("evaluation", "rivals"))
 
     results = filed / "results/small"
     assert not list(results.glob("forecasts/*/*"))
@@ -134,4 +137,4 @@ def test_windows_in_days_store_no_grid_and_meet_a_rivals_forecast_for_each(filed
 
     (filed / "theirs/2010-01-01.dat").unlink()
     with chdir(filed), pytest.raises(eepas_core.InputError, match=r"theirs/2010-01-01\.dat"):
-        Plan(["study.yaml"], {}).check()
+        Plan(["study.yaml"], {}, Layout()).check_files()

@@ -12,7 +12,6 @@ import eepas_core
 from eepas_core.evaluation.horizons import score_windows
 from eepas_core.models.base.counts import Poisson
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble import out_of_sample_forecasts
 from eepas_core.models.ensemble.fit import FLOOR, stack
 from eepas_core.models.ensemble.out_of_sample import HorizonForecasts
 from eepas_core.models.ensemble.precursors import PrecursorMap
@@ -53,13 +52,13 @@ def test_no_model_weight_or_level_sees_past_a_windows_start(small):
 
 
 def test_the_out_of_sample_parts_are_fitted_to_nothing_that_they_forecast(small):
-    events, trials = small.events.iloc[:, :5], small.value(out_of_sample_forecasts(small.wiring))
+    events, trials = small.events.iloc[:, :5], small.out_of_sample()
     start = pd.Timestamp("1970") + pd.Timedelta(days=trials.horizons[0].windows[0, 0])
     changed = InProcess(
         OWN_CATALOG, {"magnitudes": {"b_value": 1.0}}, catalog=with_shocks(events, start)
     )
     same = InProcess(OWN_CATALOG, {"magnitudes": {"b_value": 1.0}}, catalog=events)
-    first, second = (run.value(out_of_sample_forecasts(run.wiring)) for run in (same, changed))
+    first, second = same.out_of_sample(), changed.out_of_sample()
     fitted, refitted = (numbers_in(asdict(each.parts.etas.parameters)) for each in (first, second))
     assert refitted == pytest.approx(fitted, rel=1e-9)
     assert second.horizons[1].at_targets.shape[1] == first.horizons[1].at_targets.shape[1] + 40

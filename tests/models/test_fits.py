@@ -6,7 +6,7 @@ from studies import SMALL, InProcess
 
 import eepas_core
 from eepas_catalog.errors import InputError
-from eepas_core.models.eepas import bounds, stages
+from eepas_core.models.eepas import bounds
 from eepas_core.models.eepas.outcome import conclude
 from eepas_core.models.eepas.parameters import Variant
 from eepas_core.models.eepas.priors import Priors
@@ -150,7 +150,7 @@ def test_the_priors_gradient_draws_and_centring(small):
 
 def test_an_interval_ends_where_the_profile_has_dropped_by_the_right_amount(small):
     record = small.fit("eepas").model_dump()
-    uncertainty = small.value(stages.uncertainty(small.wiring)).model_dump()
+    uncertainty = small.uncertainty().model_dump()
     ends, effect = uncertainty["intervals"]["a_T"], uncertainty["design_effect"]
     others = [name for name in record["fitted"] if name != "a_T"]
     for end in ("low", "high"):
@@ -171,7 +171,7 @@ def test_intervals_cover_the_truth_about_as_often_as_they_claim():
         }
         run = fitted(changes)
         truth = run.study.catalog.simulate.parameters
-        intervals = run.value(stages.uncertainty(run.wiring)).model_dump()["intervals"]
+        intervals = run.uncertainty().model_dump()["intervals"]
         covered += [ends["low"] <= truth[name] <= ends["high"] for name, ends in intervals.items()]
     assert 0.78 <= np.mean(covered) <= 0.985
 

@@ -6,11 +6,10 @@ import pytest
 import shapely
 from studies import ROOT
 
-from eepas_core.engine.runner import Runner
 from eepas_core.models.base.events import Thresholds
 from eepas_core.models.simulated.aftershocks import etas_aftershocks
+from eepas_core.models.simulated.catalog import simulate
 from eepas_core.models.simulated.world import World
-from eepas_core.pipeline.stages.catalog import take_in
 from eepas_core.pipeline.studies import resolve
 from eepas_core.study.mappings import merged
 from eepas_core.study.reading import read_settings
@@ -18,7 +17,7 @@ from eepas_core.study.reading import read_settings
 
 def simulated(file, changes=None):
     study = resolve(merged(read_settings(ROOT / file), changes or {}), None)
-    return Runner().value(take_in(study, None).output("simulate"))
+    return simulate(study)
 
 
 def world(days):

@@ -1,16 +1,14 @@
 import re
+import shutil
 from dataclasses import replace
 from html import unescape
+from unittest.mock import patch
 
 import pytest
-from studies import SMALL
+from studies import run_here
 
 from eepas_app.report import page
-from eepas_core.engine.runner import Runner
 from eepas_core.forecast.gridded import Forecast, write_forecast
-from eepas_core.pipeline.stages.catalog import take_in
-from eepas_core.pipeline.stages.report import shown
-from eepas_core.pipeline.studies import resolve
 from eepas_core.study.report import ReportSettings
 
 
@@ -27,8 +25,24 @@ class Report:
 
 
 @pytest.fixture(scope="session")
-def results(finished_study):
-    return Runner().value(shown(take_in(resolve(SMALL, None), str(finished_study))))
+def results(finished_study, tmp_path_factory):
+    """What the workflow's script hands to `write_report`, with its paths made absolute."""
+    folder = shutil.copytree(finished_study.parents[1], tmp_path_factory.mktemp("report") / "copy")
+
+    def copy_report(results, settings, to):  # drawing it again would take long
+        shutil.copy(finished_study / "report.html", to)
+        shutil.copytree(finished_study / "figures", to / "figures", dirs_exist_ok=True)
+
+    def absolute(paths):
+        if isinstance(paths, dict):
+            return {name: absolute(each) for name, each in paths.items()}
+        return str(folder / paths) if isinstance(paths, str) else list(map(absolute, paths))
+
+    with patch.object(page, "write_report", side_effect=copy_report) as write:
+        run_here(folder, "report", "--forcerun", "report_page")
+    found = write.call_args.args[0]
+    files = {key: value for key, value in vars(found).items() if key.endswith(("_file", "_files"))}
+    return replace(found, **absolute(files))
 
 
 @pytest.fixture(scope="session")
