@@ -3,7 +3,7 @@
 import pytest
 
 from eepas_app.commands import main
-from eepas_core.pipeline.sweeps import studies_to_run
+from eepas_app.workflow.sweeps import studies_to_run
 
 
 @pytest.mark.parametrize("example", ["demo", "italy", "italy_auto", "socal"])

@@ -4,8 +4,8 @@ import re
 import pytest
 from studies import SMALL
 
+from eepas_app.workflow.sweeps import studies_to_run
 from eepas_core import InputError, load_study
-from eepas_core.pipeline.sweeps import studies_to_run
 from eepas_core.study.mappings import merged
 
 SIX_KEYS = """
