@@ -18,4 +18,4 @@ periods:
 
 magnitudes:
   m0: 2.95 # the smallest precursor: the catalog should be complete from here up
-  m_target: 4.95 # the smallest earthquake to forecast, on a bin edge and 2 or more above m0
+  m_target: 4.95 # the smallest earthquake to forecast, 2 or more above m0; 5.0 means the same

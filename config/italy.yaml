@@ -20,7 +20,7 @@ periods:
   testing_end: 2022-01-01
 
 # The paper's figures come from m_target 5.0, half a bin above the edge at 4.95.
-magnitudes: {m0: 2.45, m_target: 5.0, m_max: 7.5, b_value: 1.084}
+magnitudes: {m0: 2.45, m_target: 5.0, m_max: 7.5, to_bin_edges: false, b_value: 1.084}
 delay_days: 50
 aftershocks: {p: 1.2, c: 0.03, delta: 0.7, sigma_U: 0.006}
 

@@ -18,7 +18,8 @@ periods:
   learning_end: 2012-01-01
   testing_end: 2022-01-01
 
-magnitudes: {m0: 2.95, m_target: 5.0, m_max: 7.5, b_value: estimate}
+# As in the paper, m_target stays at 5.0, half a bin above the edge at 4.95.
+magnitudes: {m0: 2.95, m_target: 5.0, m_max: 7.5, to_bin_edges: false, b_value: estimate}
 aftershocks: {targets_from: m0}
 psi: {min_mainshock: 5.45}
 

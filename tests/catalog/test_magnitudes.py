@@ -7,7 +7,6 @@ from eepas_core.catalog.rounding import round_half_up
 from eepas_core.catalog.selection import thresholds_at
 from eepas_core.catalog.statistics.b_estimators import shrunk_b_value
 from eepas_core.catalog.statistics.b_value import describe_magnitudes, estimate_b
-from eepas_core.pipeline.stages.catalog import health
 
 
 @pytest.mark.parametrize("method", ["more_positive", "positive", "classic"])
@@ -15,7 +14,7 @@ from eepas_core.pipeline.stages.catalog import health
 def test_each_b_estimator_finds_the_true_value_within_its_error(method, step):
     source = {"simulate": {"b_value": 1.2}, "round_magnitudes_to": step}
     run = InProcess({"catalog": source, "magnitudes": {"b_method": method}})
-    record = run.value(run.wiring.b_value).model_dump()
+    record = run.b_value.model_dump()
     assert 0.005 < record["error"] < 0.04
     assert record["b_value"] == pytest.approx(1.2, abs=3 * record["error"])
     assert not record["warnings"]
@@ -47,11 +46,8 @@ def test_poor_thresholds_are_warned_of(small):
         describe_magnitudes(small.events[detected], settings, small.study.periods, 0.1).warnings
     )
     assert "only 1.55 above m0" in text
-    assert "really start at 3.95" in text
     thinned = InProcess(catalog=small.events[detected].iloc[:, :5])
-    assert "completeness" in [
-        found.kind for found in thinned.value(health(thinned.wiring)).findings
-    ]
+    assert "completeness" in [found.kind for found in thinned.loaded.health.findings]
 
 
 def gutenberg_richter(b_value, count, step=0.1):

@@ -59,6 +59,7 @@ CHANGES = {
         "periods.learning_end": "2008",
         "periods.no_data": [["1990", "1991"]],
         "magnitudes.m_max": 7.05,
+        "magnitudes.to_bin_edges": False,
         "magnitudes.b_value": 1.1,
         "magnitudes.b_method": "classic",
         "magnitudes.mc_method": "b_stability",

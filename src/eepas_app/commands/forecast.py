@@ -105,8 +105,9 @@ def _in_words(fitted: "FittedStudy", record: "Record") -> list[str]:
     from eepas_core.answers import wording
     from eepas_core.models.registry import MODELS
 
+    limits = fitted.study.magnitudes
     return [
-        f"Earthquakes of M ≥ {fitted.study.magnitudes.m_target:g} in the region, from "
+        f"Earthquakes of {limits.m_target:g} ≤ M < {limits.m_max:g} in the region, from "
         f"{record['start']} up to {record['end']}:",
         *(
             f"  {MODELS[name].label:9}  "

@@ -11,6 +11,7 @@ from eepas_core.fitted.migration import up_to_date
 from eepas_core.models.revisions import superseded, with_revision
 from eepas_core.records import Result
 from eepas_core.study.mappings import Settings, dotted, merged, nested
+from eepas_core.study.scope import THRESHOLDS, lowest_bin
 from eepas_core.study.study import Study
 from eepas_core.study.values import GROUPS
 
@@ -110,6 +111,7 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
         raise InputError(f"{run.path} was fitted to a simulated catalog. Use a fit to real data.")
     fitted_with = dotted(run.settings)
     adopted = {key: fitted_with[key] for key in _ADOPTED if _is_unset(key, typed, run)}
+    adopted |= equivalent_thresholds(fitted_with, study)
     for key, value in (_model_keys(study) | adopted).items():
         if fitted_with.get(key, value) != value:
             raise InputError(
@@ -127,6 +129,16 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
     if superseded(run.models):
         frozen["run"] = str(run.path.absolute())
     return merged(typed, *(nested(*change) for change in changes.items())) | {"frozen": frozen}
+
+
+def equivalent_thresholds(fitted_with: Settings, study: Study) -> Settings:
+    """Those of a fit that keep the same events as the study's, as 5.0 and 4.95 do."""
+    step, same = study.catalog.round_magnitudes_to, {}
+    for name in THRESHOLDS:
+        then, now = fitted_with.get(f"magnitudes.{name}"), getattr(study.magnitudes, name)
+        if then is not None and lowest_bin(then, step) == lowest_bin(now, step):
+            same[f"magnitudes.{name}"] = then
+    return same
 
 
 def _is_unset(key: str, typed: Settings, run: Run) -> bool:

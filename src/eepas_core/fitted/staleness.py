@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain
 from eepas_core.fitted.digests import Precursors, precursor_summary, region_summary
-from eepas_core.fitted.parameters import LearntFrom, Run, read_run
+from eepas_core.fitted.parameters import LearntFrom, Run, equivalent_thresholds, read_run
 from eepas_core.models.registry import MODELS
 from eepas_core.study.mappings import Settings, dotted
 from eepas_core.study.study import Study
@@ -102,6 +102,7 @@ def fit_settings(study: Study) -> Settings:
     for stage in given["eepas.stages"]:
         stage["jobs"] = 1  # sharing out the starts changes no result
     unused = ["periods.testing_end", "integration.forecast", "magnitudes.mc_method"]
+    unused.append("magnitudes.to_bin_edges")  # the thresholds themselves show what it did
     if given.get("eepas.initial") != "psi":
         unused.append("psi.")
     return {
@@ -114,6 +115,7 @@ def fit_settings(study: Study) -> Settings:
 def _changed_keys(run: Run, study: Study) -> list[str]:
     now = fit_settings(study)
     then = run.learnt_from.settings or now
+    now = now | equivalent_thresholds(then, study)
     changed = [key for key in sorted(then | now) if then.get(key) != now.get(key)]
     if study.periods.learning_end not in (None, run.learning_end):
         changed.append("periods.learning_end")

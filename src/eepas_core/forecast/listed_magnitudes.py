@@ -10,7 +10,7 @@ import numpy as np
 
 from eepas_core.arrays import Floats
 from eepas_core.catalog.rounding import bin_width_of, round_half_up
-from eepas_core.study.scope import lowest_bin
+from eepas_core.study.scope import lower_edge
 from eepas_core.study.study import Study
 
 _USUAL_STEP = 0.1  # a few magnitudes may lie on a coarser grid by chance
@@ -20,8 +20,8 @@ _USUAL_STEP = 0.1  # a few magnitudes may lie on a coarser grid by chance
 class MagnitudeScale:
     """The models are fitted to the numbers of events that are listed from m0 and from m_T up.
 
-    So each of those thresholds stands for the lower edge of its bin, wherever in the bin the study
-    puts it. With m_T = 5.0, as in the paper, the models' 6.0 is the catalog's edge at 5.95.
+    So each of those thresholds stands for the lower edge of its bin, even in a study that has not
+    moved it there. With the paper's m_T = 5.0, the models' 6.0 is the catalog's edge at 5.95.
     """
 
     step: float
@@ -36,8 +36,7 @@ class MagnitudeScale:
         return cls(step, study.magnitudes.m0, study.magnitudes.m_target)
 
     def lower_edge(self, listed: float) -> float:
-        """From where earthquakes are listed as that or more: 4.95 for both 5 and 4.95."""
-        return round(lowest_bin(listed, self.step) - self.step / 2, 9)
+        return lower_edge(listed, self.step)
 
     def threshold(self, listed: float) -> float:
         """The models' magnitude from which earthquakes are listed as that or more."""

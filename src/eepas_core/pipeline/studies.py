@@ -68,6 +68,9 @@ def resolve(settings: Mapping[str, Any], origin: Origin | None = None) -> Study:
 
 def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
     study = _with_paths(conform(study_class(), settings), origin)
+    if study.magnitudes.to_bin_edges and not study.frozen:  # parameters hold for their thresholds
+        bin_width = study.catalog.round_magnitudes_to
+        study = study.changed(magnitudes=study.magnitudes.on_bin_edges(bin_width))
     if (simulation := study.catalog.simulate) and not simulation.end:
         end = study.periods.testing_end or study.periods.learning_end
         study = study.changed(catalog=study.catalog.changed(simulate=simulation.changed(end=end)))

@@ -10,6 +10,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.study.section import Date, Number, Pair, Section, Text, key
 
 Step = tuple[str, float]  # of `magnitudes.completeness`: its first day, and its magnitude
+THRESHOLDS = ("m0", "m_target", "m_max")
 
 
 class Box(Section):
@@ -97,7 +98,9 @@ class Periods(FitPeriods):
 class MagnitudeRange(Section):
     m0: Number = key(..., "The smallest precursor.", ge=-3, le=9)
     m_target: Number = key(
-        ..., "m_T, the smallest target. Put it on a bin edge, such as 4.95.", le=9.5
+        ...,
+        "m_T, the smallest target. 5.0 and 4.95 both mean what is listed as 5.0 or more.",
+        le=9.5,
     )
     m_max: Number = Field(
         default_factory=lambda given: round(given.get("m_target", 0) + 3, 9),
@@ -113,6 +116,12 @@ def _pair(step: Any) -> Any:
 
 
 class Magnitudes(MagnitudeRange):
+    to_bin_edges: bool = key(
+        True,
+        "Move `m0`, `m_target` and `m_max` to [the edges of their bins]"
+        "(../methods/magnitudes.md#thresholds-and-bins), as 5.0 to 4.95. Turn it off only to "
+        "reproduce a published study. Beside `frozen` parameters, they are never moved.",
+    )
     b_value: Annotated[Number, Field(ge=0.2, le=3)] | Literal["estimate"] = key(
         "estimate", "The Gutenberg–Richter b-value, or `estimate`."
     )
@@ -136,7 +145,7 @@ class Magnitudes(MagnitudeRange):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        for lower, higher in pairwise(("m0", "m_target", "m_max")):
+        for lower, higher in pairwise(THRESHOLDS):
             if (low := getattr(self, lower)) >= (high := getattr(self, higher)):
                 raise InputError(
                     f"`magnitudes.{higher}` ({high:g}) must be above "
@@ -149,6 +158,17 @@ class Magnitudes(MagnitudeRange):
                     "with the earliest first."
                 )
         return self
+
+    def on_bin_edges(self, bin_width: float) -> Self:
+        """The same events, with each threshold where its lowest bin really starts."""
+        edges = {name: lower_edge(getattr(self, name), bin_width) for name in THRESHOLDS}
+        for lower, higher in pairwise(THRESHOLDS):
+            if edges[lower] == edges[higher]:
+                raise InputError(
+                    f"no magnitude in steps of {bin_width:g} lies from `magnitudes.{lower}` up to "
+                    f"`magnitudes.{higher}`. Move them apart."
+                )
+        return self.changed(**edges)
 
     def steps(self, bin_width: float) -> list[Step]:
         """`completeness` as the models use it: empty if no step cuts above m0.
@@ -172,6 +192,11 @@ def lowest_bin(threshold: float, bin_width: float) -> float:
     if not bin_width:
         return threshold
     return round(math.ceil(threshold / bin_width - 1e-6) * bin_width, 9)
+
+
+def lower_edge(threshold: float, bin_width: float) -> float:
+    """From where magnitudes are rounded to the threshold or more: 4.95 for both 5 and 4.95."""
+    return round(lowest_bin(threshold, bin_width) - bin_width / 2, 9)
 
 
 def check_completeness(magnitudes: Magnitudes, periods: Periods, bin_width: float) -> None:

@@ -102,7 +102,8 @@ def _shared_edges(grid: Grid, rival: RivalGrid) -> tuple[Integers, Integers]:
     raise InputError(
         f"{rival.source}: its magnitude edges ({_listed(theirs)}) and ours ({_listed(ours)}) "
         "bound no common bin. Set `magnitudes.m_target`, `magnitudes.m_max` and "
-        "`forecast.magnitude_bin` so that they do."
+        "`forecast.magnitude_bin` so that they do. For edges such as 5.0, turn off "
+        "`magnitudes.to_bin_edges` too."
     )
 
 
