@@ -110,13 +110,14 @@ def test_its_results_go_when_the_study_drops_it(folder):
 
 
 @pytest.mark.filterwarnings("ignore:The window from")
-def test_a_stored_fit_forecasts_alike_and_warns_once_the_code_has_changed(folder):
+def test_a_stored_fit_forecasts_alike_and_is_left_out_once_the_code_has_changed(folder):
     stored = read_forecast("results/small/forecasts/intensity/2012-01-01.parquet")
     forecast = load_model("study.yaml").forecast("2012-01-01", model="intensity")
     np.testing.assert_allclose(forecast.rates, stored.rates, rtol=1e-6)
     (folder / "intensity.py").write_text(EXAMPLE.replace("counts.sum()", "counts.max()"))
-    with pytest.warns(UserWarning, match="intensity were fitted with other code"):
-        load_model("study.yaml").forecast("2012-01-01", model="intensity")
+    model = load_model("study.yaml")
+    assert "intensity" not in model.models and "ensemble" in model.models
+    assert any("no intensity" in text for text in model.warnings)
 
 
 def test_stored_results_never_run_the_code_that_they_name(folder, installed):

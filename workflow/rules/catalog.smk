@@ -100,7 +100,8 @@ rule catalog:
         study=study_keys(
             "catalog",
             "regions",
-            "periods.start",
+            "frozen",
+            *PERIOD_KEYS,
             "magnitudes.m0",
             "magnitudes.m_target",
             "magnitudes.completeness",
@@ -114,6 +115,7 @@ rule b_value:
     """The b-value, and completeness through time."""
     input:
         events="results/{study}/events.parquet",
+        catalog_summary="results/{study}/catalog.json",
         settings=settings_file("b_value"),
     output:
         b_value="results/{study}/b_value.json",

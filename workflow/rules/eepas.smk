@@ -107,6 +107,7 @@ rule psi:
     """Search for Ψ, and fit its scaling relations."""
     input:
         events="results/{study}/events.parquet",
+        catalog_summary="results/{study}/catalog.json",
         settings=settings_file("psi"),
     output:
         scaling="results/{study}/psi/scaling.json",

@@ -7,4 +7,4 @@ with running(snakemake) as job:
     events = job.read_table(snakemake.input.events)
     regions = job.read(snakemake.input.regions, Regions)
     summary = job.read(snakemake.input.catalog_summary, CatalogRecord)
-    job.write(snakemake.output.health, diagnose(job.study, events, regions, summary.complete_until))
+    job.write(snakemake.output.health, diagnose(job.study, events, regions, summary))

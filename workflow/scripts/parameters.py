@@ -3,7 +3,7 @@ from pathlib import Path
 from eepas_app.workflow.inputs import read_dataset
 from eepas_app.workflow.job import running
 from eepas_core.catalog.statistics.b_value import BValue
-from eepas_core.fitted.parameters import gather
+from eepas_core.fitted.parameters import gather, with_missing_data
 from eepas_core.fitted.staleness import learnt_from
 from eepas_core.models.base.interface import Fit
 
@@ -18,4 +18,4 @@ with running(snakemake) as job:
         settings=params.model_settings,
         learnt_from=learnt_from(params.fit_settings, read_dataset(job, files), end),
     )
-    job.write(snakemake.output.parameters, parameters)
+    job.write(snakemake.output.parameters, with_missing_data(parameters, job.missing_data))

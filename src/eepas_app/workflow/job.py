@@ -16,6 +16,7 @@ from eepas_app.workflow.receipts import Receipt, checksums, settings_of
 from eepas_app.workflow.settings import study_from
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import read_json, read_table, write_json, write_table
+from eepas_core.catalog.missing_data import MissingData
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.progress import telling
 from eepas_core.records import typed
@@ -30,7 +31,11 @@ class Job:
     """Reads and writes results. What is made from a simulated result is labelled as simulated."""
 
     def __init__(self, snakemake: Any, log: TextIO) -> None:
-        self.study = study_from(snakemake.params.study)
+        # A stage after the catalog's sees the study as if it declared what the catalog lacks.
+        summary = snakemake.input.get("catalog_summary")
+        found = read_json(summary).get("missing_data", {}) if summary else {}
+        self.missing_data = MissingData(**found)
+        self.study = self.missing_data.declared_in(study_from(snakemake.params.study))
         self.folder = Path(snakemake.output.receipt).parents[1]  # of the study's results
         self.simulated = False
         self._log, self._name = log, Path(snakemake.log[0]).stem

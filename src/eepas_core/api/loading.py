@@ -35,11 +35,13 @@ from eepas_core.fitted.saved_model import Saved, is_saved, read_saved
 from eepas_core.fitted.staleness import last_run, staleness
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.models.base.from_study import dataset_of
+from eepas_core.models.base.from_study import dataset_of, thresholds_of
+from eepas_core.models.custom.code import FINGERPRINT
+from eepas_core.models.custom.fit import fingerprint
 from eepas_core.models.registry import chosen, left_out
 from eepas_core.models.revisions import FittedAgain, superseded
 from eepas_core.models.simulated.catalog import simulate
-from eepas_core.pipeline.forecasting import forecasters_of, weights_of
+from eepas_core.pipeline.forecasting import custom_model_of, forecasters_of, weights_of
 from eepas_core.pipeline.studies import Origin, StudySource, resolve, settings_of
 from eepas_core.region.regions import Regions
 from eepas_core.study.mappings import Settings
@@ -68,8 +70,8 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
     typed = resolve(*settings_of(study, {}))
     _, learning_end = typed.periods.learning
     loaded = load_catalog(typed, catalog)
-    again = _fitted_again(typed, loaded.data)
-    typed = again.applied_to(typed)
+    again = _fitted_again(loaded.study, loaded.data)
+    typed = again.applied_to(loaded.study)
     with threadpool_limits(1):  # BLAS threads slow small problems, and change their rounding
         found = fit_models(typed, loaded.data, loaded.events)
     stored = found.parameters
@@ -136,6 +138,8 @@ def load_fitted(
     loaded = load_catalog(typed, catalog)
     if run and run.simulated and not loaded.data.simulated:
         raise InputError(f"{run.path} was fitted to a simulated catalog. Use a fit to real data.")
+    if run and typed.catalog.allow_for_missing_data:
+        loaded = loaded._replace(health=loaded.health.after(run.missing_data.findings))
     state = staleness(run, as_given, loaded.data) if run else None
     is_own_run = not (results or as_given.frozen)
     outdated = state.check() if state and is_own_run else []
@@ -182,7 +186,8 @@ def load_catalog(
     if catalog is None and study.catalog.simulate:
         catalog = simulate(study)
     precursors, events, record, regions = take_in_catalog(study, catalog, regions)
-    health = diagnose(study, events, regions, record.complete_until)
+    study = record.missing_data.declared_in(study)
+    health = diagnose(study, events, regions, record)
     data = dataset_of(study, precursors, record, regions)
     if downloaded:
         record = with_download_time(record, data, downloaded)
@@ -238,7 +243,7 @@ def _from_frozen(
     first_warnings: list[str],
 ) -> FittedStudy:
     study, test = loaded.study, provenance.test
-    names = _frozen_names(study)
+    names = [name for name in _frozen_names(study) if not _has_changed(name, loaded, stored)]
     try:
         forecasters = forecasters_of(study, loaded.data, stored, weights, names)
     except ValidationError as error:
@@ -262,6 +267,15 @@ def _from_frozen(
         downloaded=loaded.downloaded,
         superseded_notice=again.warnings[0] if again.fits else None,
     )
+
+
+def _has_changed(name: str, loaded: LoadedCatalog, stored: Parameters) -> bool:
+    """A custom model's parameters hold only under the code, settings and grid of their fit."""
+    if name not in loaded.study.custom_models:
+        return False
+    limits = thresholds_of(loaded.study, stored.b_value)
+    code, inputs = custom_model_of(loaded.study, name, loaded.data, limits)
+    return stored.of(name).get(FINGERPRINT) != fingerprint(code, inputs)
 
 
 def _frozen_names(study: Study) -> list[str]:

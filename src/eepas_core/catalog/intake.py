@@ -1,4 +1,4 @@
-"""The catalog stage: read the study's catalog, and keep what the study uses."""
+"""The catalog stage: keep what the study uses."""
 
 from typing import Any, NamedTuple
 
@@ -6,13 +6,11 @@ import pandas as pd
 from pydantic import ConfigDict
 
 from eepas_catalog.parse.events import Catalog
-from eepas_catalog.reader import read_catalog
+from eepas_core.catalog.missing_data import MissingData
 from eepas_core.catalog.selection import Selection, select
-from eepas_core.catalog.simulated_label import is_labelled_simulated
 from eepas_core.region.regions import Regions
 from eepas_core.region.setup import build_regions
 from eepas_core.study.catalog import Filters
-from eepas_core.study.catalog_reading import Reading
 from eepas_core.study.scope import RegionSettings, Step
 
 
@@ -23,6 +21,7 @@ class CatalogRecord(Selection):
 
     simulated: bool
     files: list[dict[str, Any]]
+    missing_data: MissingData = MissingData()
 
     @property
     def name(self) -> str:
@@ -37,8 +36,7 @@ class Intake(NamedTuple):
 
 
 def take_in(
-    source: Any,
-    reading: Reading,
+    catalog: Catalog,
     filters: Filters,
     regions: RegionSettings | Regions,
     start: str,
@@ -48,14 +46,12 @@ def take_in(
     simulated: bool,
     notes: list[str],
 ) -> Intake:
-    """`source` is a `Catalog`, or anything that `read_catalog` takes."""
     built, warnings = (regions, []) if isinstance(regions, Regions) else build_regions(regions)
-    catalog = source if isinstance(source, Catalog) else read_catalog(source, **dict(reading))
     name = ", ".join(file["name"] for file in catalog.summary["files"])
     precursors, events, _, selection = select(
         catalog.events, built, filters, start, m0, name, m_target, completeness
     )
     warnings += [*notes, *catalog.summary["warnings"], *selection.warnings]
-    labels = {"warnings": warnings, "simulated": simulated or is_labelled_simulated(source)}
+    labels = {"warnings": warnings, "simulated": simulated}
     record = CatalogRecord.model_validate(catalog.summary | dict(selection) | labels)
     return Intake(precursors, events, record, built)

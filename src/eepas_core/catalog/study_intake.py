@@ -4,7 +4,11 @@ from typing import Any
 
 from eepas_catalog.download.fetch import is_users_own
 from eepas_catalog.errors import InputError
+from eepas_catalog.parse.events import Catalog
+from eepas_catalog.reader import read_catalog
+from eepas_core.catalog.health.missing_data import find_missing_data
 from eepas_core.catalog.intake import Intake, take_in
+from eepas_core.catalog.simulated_label import is_labelled_simulated
 from eepas_core.region.regions import Regions
 from eepas_core.study.catalog import Filters
 from eepas_core.study.catalog_reading import Reading
@@ -24,15 +28,25 @@ def take_in_catalog(study: Study, source: Any = None, regions: Regions | None = 
             raise InputError("The study has no `catalog.path`. Add it, or pass a catalog.")
         if catalog.fdsn and is_users_own(catalog.paths[0]):
             notes.append(_NOT_DOWNLOADED)
-    return take_in(
-        source=source,
-        reading=catalog.part(Reading),
-        filters=catalog.part(Filters),
-        regions=regions or study.regions,
-        start=study.periods.start,
-        m0=study.magnitudes.m0,
-        m_target=study.magnitudes.m_target,
-        completeness=study.completeness_steps,
-        simulated=bool(catalog.simulate),
-        notes=notes,
-    )
+    simulated = bool(catalog.simulate) or is_labelled_simulated(source)
+    if not isinstance(source, Catalog):
+        source = read_catalog(source, **dict(catalog.part(Reading)))
+
+    def taken_in(study: Study) -> Intake:
+        return take_in(
+            catalog=source,
+            filters=catalog.part(Filters),
+            regions=regions or study.regions,
+            start=study.periods.start,
+            m0=study.magnitudes.m0,
+            m_target=study.magnitudes.m_target,
+            completeness=study.completeness_steps,
+            simulated=simulated,
+            notes=notes,
+        )
+
+    intake = taken_in(study)
+    missing = find_missing_data(study, intake.events, intake.record.complete_until)
+    if missing.start or missing.completeness:
+        intake = taken_in(missing.declared_in(study))
+    return intake._replace(record=intake.record.model_copy(update={"missing_data": missing}))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain, read_json
+from eepas_core.catalog.missing_data import MissingData
 from eepas_core.catalog.simulated_label import is_labelled_simulated
 from eepas_core.fitted.digests import Precursors
 from eepas_core.fitted.migration import up_to_date
@@ -47,6 +48,7 @@ class Parameters(Result):
     settings: Settings
     models: dict[str, Settings] = {}  # the parameters of the other models
     learnt_from: LearntFrom = LearntFrom()
+    missing_data: MissingData = MissingData()  # that the fit allowed for
 
     def of(self, model: str) -> Settings:
         """The parameters of that model, or of EEPAS's "aftershocks"."""
@@ -94,6 +96,14 @@ def gather(
     )
 
 
+def with_missing_data(parameters: Parameters, missing: MissingData) -> Parameters:
+    """Record what the fit allowed for, so that its forecasts allow for the same."""
+    missing = missing.before(parameters.learning_end)
+    found = {"periods.start": missing.start, "magnitudes.completeness": plain(missing.completeness)}
+    settings = merged(parameters.settings, *(nested(*item) for item in found.items() if item[1]))
+    return parameters.model_copy(update={"settings": settings, "missing_data": missing})
+
+
 def read_run(folder: str | Path) -> Run:
     path = Path(folder) if Path(folder).suffix == ".json" else Path(folder, "parameters.json")
     record = read_json(path)
@@ -109,6 +119,9 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
     """The `typed` settings of the study, with the run's parameters and b-value typed in too."""
     if run.simulated and not (study.catalog.simulate or is_labelled_simulated(study.catalog.paths)):
         raise InputError(f"{run.path} was fitted to a simulated catalog. Use a fit to real data.")
+    if study.catalog.allow_for_missing_data:
+        typed = merged(typed, plain(run.missing_data.as_settings(study)))
+        study = run.missing_data.declared_in(study)
     fitted_with = dotted(run.settings)
     adopted = {key: fitted_with[key] for key in _ADOPTED if _is_unset(key, typed, run)}
     adopted |= equivalent_thresholds(fitted_with, study)

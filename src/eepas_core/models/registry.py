@@ -139,7 +139,10 @@ def left_out(study: Study, present: list[str]) -> list[str]:
         )
     for name in sorted({*study.custom_models, *(study.frozen.models or {})} - {*MODELS, *present}):
         if name in study.custom_models:
-            reasons.append(f"There is no {name}: it has not been fitted. Run the study again.")
+            reasons.append(
+                f"There is no {name}: it has not been fitted with its present code, settings and "
+                "grid. Run the study again."
+            )
         else:
             reasons.append(
                 f"The custom model {name!r} is left out, since stored results never run code. To "

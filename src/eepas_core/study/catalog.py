@@ -35,6 +35,12 @@ class Filters(Section):
         "their precision. `false` takes them as exact, and keeps events that share a time in the "
         "file's order.",
     )
+    allow_for_missing_data: bool | None = key(
+        None,
+        "[Allow for](../reference/health.md#what-is-allowed-for) the gaps and incomplete years "
+        "that are found. By default true, unless the catalog is simulated or the study sets "
+        "`eepas.stages` or `eepas.initial`, as a published set-up does.",
+    )
     merge_duplicates: Literal["auto"] | bool | MergeLimits = key(
         "auto",
         "[Merge](../reference/catalogs.md#duplicates) the rows that report one earthquake. `auto` "

@@ -16,7 +16,7 @@ from eepas_core.catalog.statistics.b_estimators import b_value_of, excess_over
 from eepas_core.catalog.statistics.completeness_steps import Era, find_eras
 from eepas_core.catalog.statistics.mc import MC_BIN, maximum_curvature, with_known_magnitude
 
-_LEAST_MISSING, _HARMFUL_MISSING, _SURELY_MISSING = 0.15, 0.25, 0.35
+_LEAST_MISSING, HARMFUL_MISSING, _SURELY_MISSING = 0.15, 0.25, 0.35
 _B_RANGE = (0.7, 1.0)  # a higher b would ask for more small events than many catalogs have
 _MOST_INTERVALS = 250
 
@@ -122,7 +122,7 @@ def describe_incomplete(
         findings.append(
             Finding(
                 kind="completeness",
-                severity="warning" if period.missing >= _HARMFUL_MISSING else "note",
+                severity="warning" if period.missing >= HARMFUL_MISSING else "note",
                 message=f"From {start} to {end} the catalog is complete in S only from about M "
                 f"{mc}, and lacks about {min(period.missing, 0.99):.0%} of the events from M "
                 f"{period.threshold:g} up. Forecasts that rest on that time are too low, and "

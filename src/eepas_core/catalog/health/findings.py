@@ -1,5 +1,6 @@
 """What the checks report: the content of health.json."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Literal, Self
 
@@ -49,6 +50,10 @@ class Finding(BaseModel, frozen=True):
 
 class Health(BaseModel, frozen=True):
     findings: tuple[Finding, ...] = ()  # warnings first
+
+    def after(self, findings: Iterable[Finding]) -> "Health":
+        """With those warnings before its own findings."""
+        return Health(findings=(*findings, *self.findings))
 
     @property
     def warnings(self) -> list[str]:

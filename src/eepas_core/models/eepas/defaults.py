@@ -29,7 +29,10 @@ def settle(study: Study) -> Study:
         raise InputError("`eepas.initial: psi` needs the Ψ search. Set `psi.enabled: true`.")
     if psi.min_mainshock is None:
         psi = psi.changed(min_mainshock=round(study.magnitudes.m_target + 0.5, 9))
-    return study.changed(eepas=eepas, psi=psi)
+    catalog = study.catalog
+    if catalog.allow_for_missing_data is None:
+        catalog = catalog.changed(allow_for_missing_data=not (typed_fit or catalog.simulate))
+    return study.changed(eepas=eepas, psi=psi, catalog=catalog)
 
 
 def _within_bounds(eepas: EepasSettings, initial: dict[str, float]) -> dict[str, float]:

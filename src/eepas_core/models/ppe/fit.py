@@ -108,7 +108,7 @@ def _warnings(learning: Learning) -> list[str]:
             f"Events at or above m_max = {m_max:g} act as sources but are not targets. The "
             f"learning period has {len(above)}, up to M {above.max():g}; raise `magnitudes.m_max`."
         )
-    silence = learning.end - events.t[-1]
+    silence = learning.spans[1, -1] - events.t[-1]
     if silence > max(_LONG_SILENCE * np.ptp(events.t) / len(events), 30):
         warnings.append(
             f"The catalog has no event in the last {silence:,.0f} days of the learning period, "
