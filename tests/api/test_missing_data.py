@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 from simulated_catalogs import during, simulated
-from studies import eepas, write_study
+from studies import run_here, write_study
 
 import eepas_core
 from eepas_core.study.mappings import merged
@@ -77,12 +77,9 @@ def test_a_later_gap_is_not_scored_and_changes_no_fit():
     assert unscored == [2012, 2014]
 
 
-def test_years_that_lack_targets_are_not_learned_from(whole):
-    model = fit(
-        EVENTS[~(during(EVENTS, "1980", "1998") & (EVENTS["magnitude"] < 3.45))],
-        {"magnitudes": {"m_target": 2.95}, "models": ["smoothing"]},
-    )
-    reference = fit(EVENTS, {"magnitudes": {"m_target": 2.95}, "models": ["smoothing"]})
+def test_years_that_lack_targets_are_not_learned_from():
+    low_targets = {"magnitudes": {"m_target": 2.95}, "models": ["smoothing"]}
+    model, reference = fit(THINNED, low_targets), fit(EVENTS, low_targets)
     assert totals(model)["sup"] == pytest.approx(totals(reference)["sup"], rel=0.15)
 
 
@@ -93,8 +90,14 @@ def test_a_catalog_that_begins_after_the_warm_up_is_refused():
 
 def test_the_workflow_allows_for_the_same_and_so_does_its_stored_fit(tmp_path):
     events = THINNED[~during(THINNED, "2000", "2004")]
-    changes = {"periods": {"start": "1960"}}
+    changes = {
+        "periods": {"start": "1960", "testing_end": "2012"},
+        "uncertainty": {"enabled": False},
+    }
     write_study(tmp_path, changes, {"catalog": {"path": "events.csv"}}, base=STUDY)
     events.to_csv(tmp_path / "events.csv", index=False)
-    eepas(tmp_path, "run", ".", "fit", "--cores", "2")
-    assert totals(eepas_core.load_model(tmp_path)) == pytest.approx(totals(fit(events, changes)))
+    run_here(tmp_path)
+    stored, fitted = eepas_core.load_model(tmp_path), fit(events, changes)
+    assert totals(stored) == pytest.approx(totals(fitted))
+    assert len(stored.findings) == 3 and stored.findings == fitted.findings
+    assert stored.test and not any("out of date" in text for text in stored.warnings)
