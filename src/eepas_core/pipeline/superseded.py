@@ -73,9 +73,10 @@ def _study_of(run: Run, study: Study) -> Study:
     fit_settings = (nested(*item) for item in (run.learnt_from.settings or {}).items())
     found = {"magnitudes": {"b_value": run.b_value}, "periods": {"learning_end": run.learning_end}}
     regions = study.regions.model_dump()  # a study must have some; the fit takes the catalog's
-    return resolve(
-        merged({"study": study.study, "regions": regions}, run.settings, *fit_settings, found)
+    settings = merged(
+        {"study": study.study, "regions": regions}, run.settings, *fit_settings, found
     )
+    return run.missing_data.declared_in(resolve(settings))
 
 
 def _catalog_of(run: Run, study: Study, present: Dataset) -> Dataset:
