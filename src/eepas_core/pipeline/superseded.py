@@ -71,7 +71,8 @@ def fit_again(study: Study, data: Dataset, is_stored: bool = False) -> FittedAga
 def _study_of(run: Run, study: Study) -> Study:
     """The study that the run was fitted with, as far as that bears on a fit."""
     fit_settings = (nested(*item) for item in (run.learnt_from.settings or {}).items())
-    found = {"magnitudes": {"b_value": run.b_value}, "periods": {"learning_end": run.learning_end}}
+    magnitudes = {"b_value": run.b_value, "to_bin_edges": False}  # its thresholds are final
+    found = {"magnitudes": magnitudes, "periods": {"learning_end": run.learning_end}}
     regions = study.regions.model_dump()  # a study must have some; the fit takes the catalog's
     settings = merged(
         {"study": study.study, "regions": regions}, run.settings, *fit_settings, found
