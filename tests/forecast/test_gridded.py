@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from csep.core.catalogs import CSEPCatalog
+from studies import InProcess
 
 import eepas_core
 from eepas_core.forecast.gridded import Forecast, write_forecast
@@ -47,3 +48,15 @@ def test_both_file_formats_keep_every_rate(tmp_path):
         .to_frame()
         .equals(pd.read_parquet(tmp_path / "f.parquet"))
     )
+
+
+@pytest.mark.parametrize(
+    ("limits", "depths"),
+    [({"min_depth_km": 2, "max_depth_km": 70}, [2, 70]), ({"max_depth_km": None}, [0, 700])],
+)
+def test_a_stored_forecast_is_exported_with_its_studys_depths(tmp_path, limits, depths):
+    study = InProcess({"catalog": limits, "models": ["sup"], "forecast": {"cell_degrees": 0.5}})
+    (forecasts,) = study.forecasters("sup").forecasts([WINDOW])
+    write_forecast(forecasts["sup"], tmp_path / "f.parquet")
+    eepas_core.write_dat(eepas_core.read_forecast(tmp_path / "f.parquet"), tmp_path / "f.dat")
+    assert np.unique(np.loadtxt(tmp_path / "f.dat")[:, 4:6], axis=0).tolist() == [depths]

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from eepas_core.arrays import Floats
+from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.dataset import Dataset
@@ -65,6 +66,7 @@ class Forecasters:
         models = {name: self._named(name) for name in names or self.by_name}
         narrowest = min(model.narrowest_km for model in self.by_name.values())
         cells = pixel_cells(grid, data.regions.projection, narrowest, self.accurate)
+        depths = DepthRange.of(*(km if np.isfinite(km) else None for km in data.depths))
         one_bin = replace(grid, magnitude_edges=grid.magnitude_edges[[0, -1]])
         for batch in batches(windows, 2 * max(int(np.prod(grid.shape)), len(data.events))):
             counts: list[dict[str, Floats]] = [{} for _ in batch]
@@ -83,6 +85,7 @@ class Forecasters:
                         data.simulated,
                         counts[number].get(name),
                         _components(model, query, number) if name in split else {},
+                        depths,
                     )
                     for name, model in models.items()
                 }

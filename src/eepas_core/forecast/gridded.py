@@ -11,11 +11,14 @@ import pyarrow as pa
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.artefacts import Record, read_arrow, write_table
+from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.region.grid import Grid
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+_USUAL_DEPTHS = DepthRange(0, 40)  # a study's default; taken for a file that gives none
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Forecast:
     count_probabilities: Floats | None = field(default=None, repr=False)
     # Each component's rate by pixel, if it was asked for. It is not stored in the forecast's file.
     components: dict[str, Floats] = field(default_factory=dict, repr=False)
+    depths: DepthRange = field(default=_USUAL_DEPTHS, repr=False)  # of the earthquakes it counts
 
     @property
     def total(self) -> float:
@@ -82,6 +86,7 @@ def write_forecast(forecast: Forecast, path: str | Path, *, rounded: bool = Fals
     """If `rounded`, rates keep their first four bytes: good to 5e-7, in a third of the room."""
     metadata = {name: getattr(forecast, name) for name in ("model", "start", "end", "simulated")}
     metadata |= {name: getattr(forecast.grid, name) for name in ("cell_degrees", "magnitude_edges")}
+    metadata["depths"] = list(forecast.depths)
     if forecast.count_probabilities is not None:
         metadata["count_probabilities"] = forecast.count_probabilities
     rates, coordinates = forecast.rates.ravel(), _coordinates(forecast.grid)
@@ -141,4 +146,5 @@ def _stored_forecast(stored: Record, grid: Grid, rates: Floats) -> Forecast:
         rates,
         stored["simulated"],
         None if counts is None else np.array(counts),
+        depths=DepthRange(*stored.get("depths", _USUAL_DEPTHS)),
     )

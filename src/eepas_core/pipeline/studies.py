@@ -25,7 +25,18 @@ StudySource = str | Path | Mapping[str, Any]
 def load_study(source: StudySource, **changes: Any) -> Settings:
     """Read and check a study, from a file, its folder or a mapping, and fill in its defaults.
 
-    Keywords are merged over it: `load_study("italy.yaml", magnitudes={"m0": 2.95})`.
+    Keywords are merged over it. Dates are in UTC, places in degrees, and depths in km.
+
+    >>> six_keys = {
+    ...     "study": "my_region",
+    ...     "catalog": {"path": "my-catalog.csv"},
+    ...     "regions": {"testing": {"lon": [-121, -115], "lat": [32.5, 36.5]}},
+    ...     "periods": {"start": 1932, "learning_start": 1970, "learning_end": 2000},
+    ...     "magnitudes": {"m0": 2.95, "m_target": 4.95},
+    ... }
+    >>> study = eepas.load_study(six_keys, magnitudes={"m0": 3.45})
+    >>> study["magnitudes"]["m0"], study["magnitudes"]["m_max"], study["periods"]["start"]
+    (3.45, 7.95, '1932-01-01')
     """
     return resolve(*settings_of(source, changes)).model_dump()
 

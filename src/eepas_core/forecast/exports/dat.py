@@ -26,13 +26,14 @@ def _row_starts(step: float, corners: bytes, edges: bytes, depths: DepthRange) -
 def write_dat(
     forecast: Forecast,
     path: str | Path,
-    max_depth_km: float | None = 40,
+    max_depth_km: float | None = None,
     min_depth_km: float | None = None,
 ) -> None:
     """Write the CSEP ASCII format. Rates keep every digit, and magnitude varies fastest.
 
     A row has a pixel's longitudes and latitudes in degrees, the depths in km, a bin's magnitudes,
-    the number of earthquakes expected in the whole window, and the flag 1.
+    the number of earthquakes expected in the whole window, and the flag 1. The depths are by
+    default those of the forecast's study.
 
     >>> from pathlib import Path
     >>> eepas.write_dat(model.forecast("2012-01-01", months=12), "forecast.dat")
@@ -41,7 +42,10 @@ def write_dat(
     """
     grid = forecast.grid
     corners = np.column_stack([grid.lon_min, grid.lat_min]).tobytes()
-    depths = DepthRange.of(min_depth_km, max_depth_km)
+    depths = DepthRange(
+        top=forecast.depths.top if min_depth_km is None else min_depth_km,
+        bottom=forecast.depths.bottom if max_depth_km is None else max_depth_km,
+    )
     starts = _row_starts(grid.cell_degrees, corners, grid.magnitude_edges.tobytes(), depths)
     rows = zip(starts, forecast.rates.ravel().tolist(), strict=True)
     with replacing(path) as partial, partial.open("w", encoding="ascii") as file:
