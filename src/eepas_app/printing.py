@@ -65,8 +65,9 @@ def _assumptions(fitted: FittedStudy, names: list[str]) -> Iterator[str]:
         )
     delayed, delay_days = [name for name in names if are_delayed([name])], fitted.study.delay_days
     if delayed and delay_days:
+        verb = "leave" if delayed[1:] else "leaves"
         yield (
-            f"{wording.labels(delayed)} leave out the last {delay_days:g} days, and their "
+            f"{wording.labels(delayed)} {verb} out the last {delay_days:g} days, and their "
             "aftershocks."
         )
     if absent := [name for name in wording.shown(fitted) if name not in names]:

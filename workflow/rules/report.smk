@@ -162,7 +162,7 @@ if COMPARISON:
             **growing(mem_mb=(400, 0), minutes=(5, 0)),
         params:
             study={},
-            studies=list(PLAN.studies),
+            models={name: chosen(study) for name, study in PLAN.studies.items()},
             tested=[name for name in PLAN.studies if is_tested(PLAN.studies[name])],
         script:
             "../scripts/comparison.py"

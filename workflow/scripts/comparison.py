@@ -13,6 +13,7 @@ with running(snakemake) as job:
 
     summaries = by_study(snakemake.input.catalog_summaries, CatalogRecord)
     compare_studies(
+        models=snakemake.params.models,
         fits=by_study(snakemake.input.fits, EepasFit),
         evaluations=by_study(snakemake.input.evaluations, Evaluation),
         simulated={name: summary.simulated for name, summary in summaries.items()},

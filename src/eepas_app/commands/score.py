@@ -61,7 +61,6 @@ def _in_words(score: "Score") -> Iterator[str]:
 
 def _series_in_words(series: "Series") -> Iterator[str]:
     from eepas_app.report.wording import counted
-    from eepas_core.evaluation.records import REFERENCE
     from eepas_core.models.registry import MODELS
 
     evaluation, (start, end) = series.evaluation, series.evaluation.scored_period
@@ -74,9 +73,11 @@ def _series_in_words(series: "Series") -> Iterator[str]:
     )
     for name, expected in reversed(evaluation.expected.items()):
         facts = [f"{expected:.3g} expected"]
-        gain = evaluation.information_gain.get(f"{name}_vs_{REFERENCE}")
+        gain = evaluation.information_gain.get(f"{name}_vs_{evaluation.reference}")
         if gain and gain.value is not None:
-            facts.append(f"gain over PPE {gain.value:+.2f} per target")
+            facts.append(
+                f"gain over {MODELS[evaluation.reference].label} {gain.value:+.2f} per target"
+            )
         results = [test.result for test in evaluation.tests[name].values()]
         if tested := len(results) - results.count("not testable"):
             facts.append(f"passed {results.count('passed')} of {tested} tests")

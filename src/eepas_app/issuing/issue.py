@@ -16,6 +16,7 @@ from eepas_catalog.download.transfer import public_form
 from eepas_catalog.errors import InputError
 from eepas_core.answers.wording import raised_warnings, recent_in_words
 from eepas_core.artefacts import Record, plain, read_json, write_json
+from eepas_core.evaluation.records import reference_of
 from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.issued_model import keep_model
@@ -72,6 +73,7 @@ def issue_forecast(
             "written": f"{clock.now():%Y-%m-%dT%H:%M:%S}+00:00",
             "horizon": request.horizon(fitted),
             "catalog_complete_until": fitted.catalog.complete_until,
+            "reference": reference_of(fitted.forecasters.by_name),
             "parameters": fitted.parameters,
             "models": fitted.study.frozen.models or {},
             "b_value": fitted.b_value,

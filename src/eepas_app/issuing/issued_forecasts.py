@@ -9,7 +9,6 @@ from pathlib import Path
 from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, read_issue_record, time_issued
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
-from eepas_core.evaluation.records import REFERENCE
 from eepas_core.forecast.gridded import Forecast, read_forecast
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import Window
@@ -25,6 +24,7 @@ class IssuedForecast:
     expected: dict[str, float]
     study: Settings
     simulated: bool
+    reference: str  # its forecast is stored, whether or not it was asked for
 
     @classmethod
     def read(cls, folder: Path) -> "IssuedForecast":
@@ -34,7 +34,8 @@ class IssuedForecast:
             record = read_issue_record(folder)
             window, horizon = (record["start"], record["end"]), record["horizon"]
             expected, study = dict(record["expected"]), dict(record["study"])
-            return cls(folder, window, horizon, issued, expected, study, record["simulated"])
+            simulated, reference = record["simulated"], record["reference"]
+            return cls(folder, window, horizon, issued, expected, study, simulated, reference)
         except (KeyError, TypeError, ValueError):
             raise InputError(f"{as_typed(folder / FORECAST_FILE)} is damaged.") from None
 
@@ -46,7 +47,7 @@ class IssuedForecast:
     @property
     def models(self) -> tuple[str, ...]:
         """In the order of an evaluation, with the leading model last."""
-        names, order = {*self.expected, REFERENCE}, list(MODELS)
+        names, order = {*self.expected, self.reference}, list(MODELS)
         users_own = sorted(names - {*order})
         built_in = [name for name in order if name in names]
         return tuple(sorted(built_in + users_own, key=lambda name: MODELS[name].leads))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from eepas_catalog.errors import InputError
 from eepas_core.answers.wording import shown
 from eepas_core.artefacts import Record
-from eepas_core.evaluation.records import REFERENCE
+from eepas_core.evaluation.records import reference_of
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.registry import MODELS, PAPERS_MODELS
 from eepas_core.periods import days_in_words, months_in_words
@@ -57,12 +57,12 @@ class Request:
         return {"model": able[0], "catalogs": self.catalogs, "seed": self.seed}
 
     def formats_by_model(self, fitted: FittedStudy) -> dict[str, list[str]]:
-        """Parquet is always written, and for PPE too, since `eepas score` reads those files."""
+        """Parquet is always written, and for the reference too, since `eepas score` reads it."""
         wanted = self.formats or (FORMATS if self.all_files else fitted.study.issuing.formats)
         formats = {}
         for name in self.chosen_models(fitted):
             is_main = MODELS[name].leads or name in PAPERS_MODELS
             own = (FORMATS if is_main else _QUICK_FORMATS) if wanted is None else wanted
             formats[name] = [ending for ending in FORMATS if ending in ("parquet", *own)]
-        formats.setdefault(REFERENCE, ["parquet"])
+        formats.setdefault(reference_of(fitted.forecasters.by_name), ["parquet"])
         return formats

@@ -17,7 +17,7 @@ from eepas_app.report.wording import FILTERS
 from eepas_app.templates import html_templates
 from eepas_catalog.files import replacing
 from eepas_core.artefacts import write_json
-from eepas_core.evaluation.records import REFERENCE, Evaluation
+from eepas_core.evaluation.records import Evaluation
 from eepas_core.periods import days_in_words
 from eepas_core.plots.style import INK, add_legend, label_of, mark_simulated
 
@@ -33,7 +33,6 @@ def write_score(score: Score, folder: Path, simulations: int) -> Path:
     page = templates.get_template("score.html").render(
         score=score,
         charts=[_cumulative_chart(one.evaluation, score.simulated) for one in score.series],
-        reference=REFERENCE,
         test_names=TESTS,
         simulations=simulations,
     )

@@ -14,7 +14,7 @@ from eepas_catalog import clock
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
 from eepas_core.api.loading import LoadedCatalog
-from eepas_core.evaluation.records import REFERENCE, Evaluation
+from eepas_core.evaluation.records import Evaluation
 from eepas_core.evaluation.testing import evaluate
 from eepas_core.fitted.live_catalog import age_warnings
 from eepas_core.models.base.dataset import Dataset
@@ -103,7 +103,7 @@ def _alike(
     groups = defaultdict(list)
     for issue in issues:
         try:
-            grid = issue.forecasts()[REFERENCE].grid
+            grid = issue.forecasts()[issue.reference].grid
             _check_targets_are_known(issue, grid, study, data)
         except InputError as error:
             warnings.append(f"The window from {' to '.join(issue.window)} is not scored: {error}")
@@ -163,7 +163,7 @@ def _scored(
     with threadpool_limits(1):
         later = (issue.forecasts() for issue in issues[1:])
         evaluation = evaluate(chain([first], later), data, settings)
-    edges = first[REFERENCE].grid.magnitude_edges
+    edges = first[issues[0].reference].grid.magnitude_edges
     return Series(
         prospective=issues[0].is_prospective,
         horizon=issues[0].horizon,

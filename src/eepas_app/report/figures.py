@@ -21,7 +21,7 @@ from eepas_app.report.fits import moved_parameters
 from eepas_app.report.maps import Maps
 from eepas_app.report.results import Results
 from eepas_app.report.wording import plain_symbol
-from eepas_core.evaluation.records import REFERENCE, Evaluation
+from eepas_core.evaluation.records import Evaluation
 from eepas_core.periods import months_in_words
 from eepas_core.plots.forecasts import rate_limits
 from eepas_core.plots.style import label_of
@@ -59,7 +59,7 @@ def _catalog(results: Results) -> Drawings:
         chosen["frequency_magnitude"] = partial(
             catalog.frequency_magnitude, learnt.to_numpy(), b_value, setup.magnitudes.m0, step
         )
-    if (precursors["weight"] < 1).any():
+    if results.weights is not None and (precursors["weight"] < 1).any():
         mean_weight = results.weights.attrs["mean_weight"]
         chosen["weights"] = partial(weights.weight_histogram, precursors, mean_weight)
         chosen["weights_time"] = partial(weights.weights_through_time, precursors, setup.periods)
@@ -81,9 +81,10 @@ def _psi(results: Results, most: int) -> Drawings:
 
 def _fits(results: Results) -> Drawings:
     fit, setup, chosen = results.eepas, results.setup, Drawings()
-    if uncertainty := results.uncertainty:
+    if fit and (uncertainty := results.uncertainty):
         chosen["trade_off"] = partial(fits.trade_off, uncertainty.trade_off, fit, setup.truth)
-    chosen["completeness"] = partial(fits.completeness, fit.completeness, setup.periods)
+    if fit:
+        chosen["completeness"] = partial(fits.completeness, fit.completeness, setup.periods)
     for name, own in results.fits.items():
         if shares := own.shares():
             title = f"{label_of(name)}: weights by horizon"
@@ -100,9 +101,9 @@ def _fits(results: Results) -> Drawings:
 def _maps(results: Results, maps: Maps) -> Drawings:
     limits = rate_limits(maps.next.rates.sum(axis=1))
     chosen: Drawings = {"forecast_next": partial(forecast_maps.rate_map, maps.next, limits, None)}
-    names = [*results.leading, REFERENCE]
+    names = [*results.leading, results.reference]
     if summed := {name: total for name in names if (total := maps.of[name].summed)}:
-        lead, reference = summed[results.lead], summed[REFERENCE]
+        lead, reference = summed[results.lead], summed[results.reference]
         limits = rate_limits(lead.rates, reference.rates)
         for name, total in summed.items():
             chosen[f"forecast_{name}"] = partial(
@@ -120,7 +121,8 @@ def _skill(results: Results, evaluation: Evaluation, maps: Maps) -> Drawings:
     }
     if not evaluation.observed:
         return chosen
-    gains, over = results.over_reference(evaluation.information_gain), f"over {label_of(REFERENCE)}"
+    gains = results.over_reference(evaluation.information_gain)
+    over = f"over {label_of(results.reference)}"
     tests = {name: evaluation.tests[name] for name in results.models}
     curves = {name: own.molchan for name, own in maps.of.items() if own.molchan}
     chosen["consistency"] = partial(skill.consistency, tests, results.setup.scoring.simulations)

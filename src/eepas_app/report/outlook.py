@@ -37,9 +37,9 @@ def look_ahead(
         expected={name: forecast.total for name, forecast in forecasts.items()},
         probability={name: _chance_of_any(forecast) for name, forecast in forecasts.items()},
     )
-    eepas = forecasters.by_name["eepas"]
-    assert isinstance(eepas, Eepas)
-    precursors = eepas_precursors(eepas, query, data.catalog)
+    precursors = pd.DataFrame({"magnitude": []})
+    if isinstance(eepas := forecasters.by_name.get("eepas"), Eepas):
+        precursors = eepas_precursors(eepas, query, data.catalog)
     return outlook, precursors, _kernels(forecasters, query, components)
 
 

@@ -13,11 +13,10 @@ from eepas_app.report.fits import moved_parameters, shown_parameters
 from eepas_app.report.maps import Maps
 from eepas_app.report.rendering import Picture, Renderer
 from eepas_app.report.results import Results
-from eepas_app.report.verdict import outcome_of, verdict_of
+from eepas_app.report.verdict import SIMPLE_MAPS, outcome_of, verdict_of
 from eepas_app.report.wording import FILTERS
 from eepas_app.templates import html_templates
 from eepas_catalog.files import replacing
-from eepas_core.evaluation.records import REFERENCE
 from eepas_core.models.registry import MODELS
 from eepas_core.plots.style import label_of
 from eepas_core.study.report import ReportSettings
@@ -33,6 +32,10 @@ def write_report(results: Results, settings: ReportSettings, folder: Path) -> No
         templates, explorer = _templates(), explorer_data(results, maps)
         pictures = dict(coming)
     templates.globals |= {"pictures": pictures, "simulated": simulated}
+    templates.globals |= {
+        "reference": results.reference,
+        "simple_map": SIMPLE_MAPS[results.reference],
+    }
     page = templates.get_template("page.html").render(
         results=results,
         setup=results.setup,
@@ -65,7 +68,7 @@ def _templates() -> jinja2.Environment:
     templates.filters |= FILTERS | {"outcome": outcome_of, "label": label_of}
     templates.filters |= {"p_value": p_value, "smallest_p_value": smallest_p_value}
     templates.filters["yaml"] = partial(yaml.safe_dump, allow_unicode=True, default_flow_style=None)
-    templates.globals |= {"registry": MODELS, "reference": REFERENCE, "test_names": TESTS}
+    templates.globals |= {"registry": MODELS, "test_names": TESTS}
     templates.globals |= {f.__name__: f for f in (shown_parameters, moved_parameters)}
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     for name in templates.list_templates(["html"]):  # compiled while the figures are drawn

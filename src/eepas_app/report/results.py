@@ -12,14 +12,21 @@ from eepas_core.artefacts import Record, read_arrow
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.catalog.statistics.b_value import BValue
-from eepas_core.evaluation.records import REFERENCE, Evaluation, Gain, Horizons, Refits, Validation
+from eepas_core.evaluation.records import (
+    Evaluation,
+    Gain,
+    Horizons,
+    Refits,
+    Validation,
+    reference_of,
+)
 from eepas_core.evaluation.rivals.records import Rivals
 from eepas_core.models.eepas.band import CountBand
 from eepas_core.models.eepas.records import EepasFit, StageFit
 from eepas_core.models.eepas.settings import EepasSettings, WeightSettings
 from eepas_core.models.eepas.uncertainty import Uncertainty
 from eepas_core.models.eepas.weights import AftershockFit
-from eepas_core.models.registry import MODELS, chosen, left_out
+from eepas_core.models.registry import chosen, leading, left_out
 from eepas_core.psi.records import PsiScaling
 from eepas_core.psi.settings import PsiSettings
 from eepas_core.region.regions import Regions
@@ -28,7 +35,7 @@ from eepas_core.study.outputs import ForecastSettings, ScoringSettings
 from eepas_core.study.scope import MagnitudeRange, Periods
 from eepas_core.study.study import Study
 
-_LONG_TERM = ("smoothing", REFERENCE)  # the first of these that a study has
+_LONG_TERM = ("smoothing", "ppe")  # the first of these that a study has
 
 
 @dataclass(frozen=True)
@@ -69,7 +76,7 @@ class Setup:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Large tables come as their paths."""
+    """Large tables come as their paths. What belongs to EEPAS is None or empty without it."""
 
     setup: Setup
     provenance: Provenance
@@ -80,10 +87,10 @@ class Results:
     catalog_file: str
     events_file: str
     parameters_file: str
-    weights: pd.DataFrame
+    weights: pd.DataFrame | None
     fits: dict[str, AnyFit]  # in the study's order
-    aftershocks: AftershockFit
-    eepas: EepasFit
+    aftershocks: AftershockFit | None
+    eepas: EepasFit | None
     stages: list[StageFit]
     outlook: Outlook
     influences: pd.DataFrame
@@ -112,7 +119,11 @@ class Results:
 
     @property
     def leading(self) -> list[str]:
-        return [name for name in self.models if MODELS[name].leads]
+        return leading(self.models)
+
+    @property
+    def reference(self) -> str:
+        return reference_of(self.fits)
 
     @property
     def long_term(self) -> str:
@@ -129,7 +140,7 @@ class Results:
 
     def over_reference(self, gains: dict[str, Gain]) -> dict[str, Gain]:
         """By model, of those that are compared with it."""
-        keys = {name: f"{name}_vs_{REFERENCE}" for name in self.models}
+        keys = {name: f"{name}_vs_{self.reference}" for name in self.models}
         return {name: gains[key] for name, key in keys.items() if key in gains}
 
     @cached_property
@@ -140,7 +151,8 @@ class Results:
     @cached_property
     def precursors(self) -> pd.DataFrame:
         columns = ["time", "longitude", "latitude", "magnitude", "in_testing_region"]
-        return _table(self.catalog_file, columns).assign(weight=self.weights["weight"])
+        table = _table(self.catalog_file, columns)
+        return table if self.weights is None else table.assign(weight=self.weights["weight"])
 
     @cached_property
     def large_events(self) -> pd.DataFrame:

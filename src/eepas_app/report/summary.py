@@ -11,18 +11,8 @@ from eepas_catalog.files import as_typed
 from eepas_core.artefacts import Record, read_json
 from eepas_core.evaluation.records import Evaluation, Gain
 from eepas_core.evaluation.track_record import UNTESTED, TrackRecord
-from eepas_core.models.registry import MODELS, chosen, left_out
+from eepas_core.models.registry import MODELS, chosen, leading, left_out
 from eepas_core.study.study import Study
-
-_COLUMNS = {
-    "study": "study",
-    "learning_targets": "fitted to",
-    "log_likelihood": "ln L",
-    "testing_targets": "tested on",
-    "gain_over_ppe": "gain over PPE",
-    "gain_over_ppe_low": "95% from",
-    "gain_over_ppe_high": "to",
-}
 
 
 def closing_lines(plan: Plan, current: set[Path]) -> str:
@@ -31,10 +21,7 @@ def closing_lines(plan: Plan, current: set[Path]) -> str:
     for name, study in plan.studies.items():
         lines += _summary(study, Path(plan.layout.results(name)), current)
     if (record := Path(plan.layout.results(plan.first), "comparison.json")) in current:
-        from tabulate import tabulate
-
-        rows = [[row[key] for key in _COLUMNS] for row in read_json(record)["studies"]]
-        lines += ["", tabulate(rows, list(_COLUMNS.values()), floatfmt=".2f")]
+        lines += ["", _comparison(read_json(record)["studies"])]
         table = as_typed(record.with_suffix(".csv"))
         lines.append(f"The whole table, with the other models' gains: {table}")
     return printable("\n".join(lines))
@@ -48,6 +35,25 @@ def gain_in_words(gain: Gain) -> str:
         if ends and ends.low is not None:
             parts.append(f"{name} {interval(ends)}".replace("−", "-"))
     return "; ".join(parts)
+
+
+def _comparison(rows: list[Record]) -> str:
+    """Gains are over a model that every study has."""
+    from tabulate import tabulate
+
+    reference = "ppe" if all(row["reference"] == "ppe" for row in rows) else "sup"
+    columns = {
+        "study": "study",
+        "model": "model",
+        "learning_targets": "fitted to",
+        "log_likelihood": "ln L",
+        "testing_targets": "tested on",
+        f"gain_over_{reference}": f"gain over {MODELS[reference].label}",
+        f"gain_over_{reference}_low": "95% from",
+        f"gain_over_{reference}_high": "to",
+    }
+    cells = [[row[key] for key in columns] for row in rows]
+    return tabulate(cells, list(columns.values()), floatfmt=".2f")
 
 
 def _summary(study: Study, folder: Path, current: set[Path]) -> Iterator[str]:
@@ -97,14 +103,14 @@ def _rival(rival: Record) -> str:
 
 
 def _test(evaluation: Evaluation) -> Iterator[str]:
+    names, reference = list(reversed(evaluation.expected)), evaluation.reference
     if test := TrackRecord.of(evaluation):
         yield f"  Tested in windows of {evaluation.horizon}."
-        leaders = test.leaders(list(reversed(evaluation.expected)))
-        yield from (f"  {test.counts_and_tests(name)}" for name in leaders)
-    for name in reversed(evaluation.expected):
-        if MODELS[name].leads or name not in MODELS:  # a custom model's author wants its gain too
-            gain = evaluation.information_gain[f"{name}_vs_ppe"]
-            yield f"  Gain over PPE, {MODELS[name].label}: {gain_in_words(gain)}"
+        yield from (f"  {test.counts_and_tests(name)}" for name in test.leaders(names))
+    for name in names:
+        if name in leading(names) or name not in MODELS:  # a custom model's author wants it too
+            gain = gain_in_words(evaluation.information_gain[f"{name}_vs_{reference}"])
+            yield f"  Gain over {MODELS[reference].label}, {MODELS[name].label}: {gain}"
     for part, gains in evaluation.contribution.items():
         yield f"  What {MODELS[part].label} adds: {gain_in_words(gains.all_targets.added)}"
 

@@ -4,13 +4,14 @@ import math
 from dataclasses import dataclass, field
 
 from eepas_app.report.wording import counted, in_prose, interval, listed, number, opening, signed
-from eepas_core.evaluation.records import REFERENCE, Bootstrap, Evaluation, Gain
-from eepas_core.models.registry import MODELS
+from eepas_core.evaluation.records import Bootstrap, Evaluation, Gain
+from eepas_core.models.registry import leading
 
 _FEW_TARGETS = 50
 _NOTABLE_GAIN = 0.1
 _NARROWLY = 0.02  # an interval that ends this near 0 only just leaves it out
-_SIMPLE_MAP = "a simple map of past earthquakes"  # the reference model, in plain words
+# The reference model, in plain words.
+SIMPLE_MAPS = {"ppe": "simple map of past earthquakes", "sup": "map with the same rate everywhere"}
 _SUBJECTS = {"N": "number", "M": "magnitudes", "S": "places"}  # by a test's last word
 
 
@@ -54,14 +55,14 @@ def verdict_of(evaluation: Evaluation | None) -> Verdict:
         sentences = [f"{cause} That is neither a pass nor a failure."]
         return Verdict("untested", "The forecasts are not testable.", sentences)
 
-    lead, *others = (name for name in reversed(evaluation.expected) if MODELS[name].leads)
-    gain = evaluation.information_gain[f"{lead}_vs_{REFERENCE}"]
-    outcome = outcome_of(gain)
+    lead, *others = leading(list(reversed(evaluation.expected)))
+    gain = evaluation.information_gain[f"{lead}_vs_{evaluation.reference}"]
+    outcome, simple_map = outcome_of(gain), SIMPLE_MAPS[evaluation.reference]
     headline = {
-        "better": f"In a test on past years, this model did better than {_SIMPLE_MAP}.",
-        "worse": f"In a test on past years, this model did worse than {_SIMPLE_MAP}.",
-        "unclear": f"A test on past years shows no clear difference from {_SIMPLE_MAP}.",
-        "untested": f"How this model compares with {_SIMPLE_MAP} cannot be measured.",
+        "better": f"In a test on past years, this model did better than a {simple_map}.",
+        "worse": f"In a test on past years, this model did worse than a {simple_map}.",
+        "unclear": f"A test on past years shows no clear difference from a {simple_map}.",
+        "untested": f"How this model compares with a {simple_map} cannot be measured.",
     }[outcome]
     sentences = [
         _gain_as_a_factor(gain),
@@ -69,7 +70,7 @@ def verdict_of(evaluation: Evaluation | None) -> Verdict:
         f"came{_consistency(evaluation, lead)}.",
     ]
     details = [
-        _intervals(lead, gain),
+        _intervals(lead, evaluation.reference, gain),
         _evidence(evaluation, gain),
         _totals(evaluation, lead, gain),
         *(_beside(evaluation, name) for name in others),
@@ -119,7 +120,7 @@ def _consistency(evaluation: Evaluation, model: str) -> str:
 
 def _beside(evaluation: Evaluation, model: str) -> str:
     """How another leading model did, alone and as a part."""
-    gain = evaluation.information_gain[f"{model}_vs_{REFERENCE}"]
+    gain = evaluation.information_gain[f"{model}_vs_{evaluation.reference}"]
     if gain.value is None:
         return ""
     text = f"{opening(in_prose(model))} alone gains {signed(gain.value)}"
@@ -130,7 +131,7 @@ def _beside(evaluation: Evaluation, model: str) -> str:
     return f"{text}."
 
 
-def _intervals(model: str, gain: Gain) -> str:
+def _intervals(model: str, reference: str, gain: Gain) -> str:
     if gain.value is None:
         return gain.note or ""
     stated = [
@@ -140,7 +141,7 @@ def _intervals(model: str, gain: Gain) -> str:
         for name, ends in (("t", gain), ("block-bootstrap", gain.bootstrap))
     ]
     return (
-        f"The verdict rests on the gain of {in_prose(model)} over {in_prose(REFERENCE)}, which is "
+        f"The verdict rests on the gain of {in_prose(model)} over {in_prose(reference)}, which is "
         f"{signed(gain.value)} per target: {', and '.join(stated)}."
     )
 
@@ -164,7 +165,7 @@ def _totals(evaluation: Evaluation, model: str, gain: Gain) -> str:
     """A model gains by expecting the right number, even if it places no target better."""
     if gain.value is None:
         return ""
-    own, reference = evaluation.expected[model], evaluation.expected[REFERENCE]
+    own, reference = evaluation.expected[model], evaluation.expected[evaluation.reference]
     from_totals = math.log(own / reference) - (own - reference) / evaluation.observed
     if abs(from_totals) < _NOTABLE_GAIN:
         return ""

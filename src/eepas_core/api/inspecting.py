@@ -23,7 +23,7 @@ from eepas_core.models.eepas import weights
 from eepas_core.models.eepas.aftershocks import AftershockParameters
 from eepas_core.models.eepas.likelihood import Likelihood
 from eepas_core.models.eepas.parameters import EepasParameters, Variant
-from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings, WeightSettings
+from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.ppe.equations import PpeParameters
 from eepas_core.models.ppe.fit import score_ppe
 from eepas_core.models.spatial.cells import point_cells
@@ -154,6 +154,11 @@ class LearningLikelihood:
     def __call__(self, changes: Mapping[str, float], model: str) -> float:
         if model not in ("eepas", "ppe"):
             raise InputError(f"`model` is {model!r}, but must be 'eepas' or 'ppe'.")
+        if model not in self._fitted.models:
+            raise InputError(
+                f"The study does not run {model!r}, so there is no such likelihood. Add "
+                f"`{model}` to its `models`, and fit it again."
+            )
         values = self._checked(changes)
         with threadpool_limits(1):
             if model == "ppe":
@@ -177,11 +182,13 @@ class LearningLikelihood:
             need = fault["msg"].removeprefix("Input ").removeprefix("Value error, ")
             raise InputError(f"The parameter {''.join(map(str, fault['loc']))} {need}.") from None
         for name, least in (("sigma_M", _NARROWEST_SIGMA_M), ("b_value", 0.2)):
-            if values[name] < least:
+            if values.get(name, least) < least:
                 raise InputError(f"The parameter {name} should be at least {least:g}.")
-        weights_change = any(values[name] != self._fitted_values[name] for name in _BEHIND_EEPAS)
+        weights_change = any(
+            values.get(name) != self._fitted_values.get(name) for name in _BEHIND_EEPAS
+        )
         if weights_change and "mean_weight" not in changes:
-            del values["mean_weight"]
+            values.pop("mean_weight", None)
         return values
 
     def _learning(self, values: dict[str, float]) -> Learning:
@@ -208,15 +215,11 @@ class LearningLikelihood:
         study, learning = self._fitted.study, self._learning(values)
         settings = study.section(EepasSettings)
         table = weights.weigh(
+            study.changed(frozen=study.frozen.changed(mean_weight=values.get("mean_weight"))),
             self._fitted.data,
             learning.thresholds,
             _baseline(values),
             AftershockParameters(values["nu"], values["kappa"]),
-            study.section(AftershockSettings),
-            study.section(WeightSettings),
-            learning_end=study.periods.learning[1],
-            running=settings.mean_weight == "running",
-            frozen_mean=values.get("mean_weight"),
         )
         likelihood = Likelihood(
             learning, weights.relative(table), _baseline(values), Variant.of(settings)

@@ -303,13 +303,16 @@ def _frozen_parameters(loaded: LoadedCatalog) -> tuple[Parameters, pd.DataFrame 
 def _check_frozen(study: Study) -> None:
     given, settings = study.frozen.model_dump(), study.model_dump()
     has_eepas = "eepas" in chosen(study)
-    needed = [name for group in GROUPS if has_eepas for name in GROUPS[group]]
+    needed = [
+        name for group in GROUPS if has_eepas or group in chosen(study) for name in GROUPS[group]
+    ]
     missing = [f"frozen.{name}" for name in needed if name not in given]
     if study.magnitudes.b_value == "estimate":
         missing.append("magnitudes.b_value")
     if missing:
         raise InputError(
-            f"A forecast with no fit needs {', '.join(missing)}. Add the values to the study."
+            f"A forecast with no fit needs {', '.join(missing)}. Run the study, or add the "
+            "values to it."
         )
     weighting = settings["weights"]["method"], settings["eepas"]["mean_weight"]
     has_mean = study.periods.learning_end or study.frozen.mean_weight

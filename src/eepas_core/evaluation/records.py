@@ -1,5 +1,6 @@
 """What evaluation.json, horizons.json, validation.json and refits.json hold."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import ConfigDict
@@ -7,8 +8,16 @@ from pydantic import ConfigDict
 from eepas_core.periods import Window, days_between, length_in_words
 from eepas_core.records import Real, Result
 
-REFERENCE = "ppe"  # the model that gains are measured against
 LEVEL = 0.05  # of every consistency test
+
+
+def reference_of(models: Iterable[str]) -> str:
+    """The model that gains are measured against, of those listed with the leading one last.
+
+    That is PPE; but SUP if PPE is absent, or is itself the model under test.
+    """
+    *others, lead = models
+    return "ppe" if "ppe" in (others or [lead]) else "sup"
 
 
 class TTest(Result):
@@ -52,7 +61,7 @@ class Gain(PairedGain):
 
 
 class Gains(Result):
-    """The leading model's gains over PPE with and without one of its parts, and between the two."""
+    """The leading model's gains with and without one of its parts, and between the two."""
 
     with_it: Gain
     without_it: Gain
@@ -152,6 +161,10 @@ class Evaluation(Result):
     targets: list[Target]
     at_or_above_m_max: list[Event]
     warnings: list[str] = []
+
+    @property
+    def reference(self) -> str:
+        return reference_of(self.expected)
 
     @property
     def horizon(self) -> str:

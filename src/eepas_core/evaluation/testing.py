@@ -11,7 +11,6 @@ from eepas_core.arrays import Floats, Integers
 from eepas_core.evaluation.comparison import paired_tests
 from eepas_core.evaluation.grid_scores import GridScores
 from eepas_core.evaluation.records import (
-    REFERENCE,
     CountVariance,
     Evaluation,
     ModelScores,
@@ -23,6 +22,7 @@ from eepas_core.forecast.at_targets import WindowForecasts, at_targets
 from eepas_core.forecast.forecasters import Fits
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.registry import MODELS
 from eepas_core.periods import DAYS_PER_YEAR, Window, add_months, days_between
 from eepas_core.study.outputs import ScoringSettings
 
@@ -157,8 +157,8 @@ def _warnings(record: Evaluation, complete_until: str) -> list[str]:
     lead = list(record.expected)[-1]
     if not record.observed:
         warnings.append("The forecasts are not testable: no target fell in a scored window.")
-    elif (gain := record.information_gain.get(f"{lead}_vs_{REFERENCE}")) and gain.note:
-        warnings.append(f"Gain over PPE: {gain.note}")
+    elif (gain := record.information_gain.get(f"{lead}_vs_{record.reference}")) and gain.note:
+        warnings.append(f"Gain over {MODELS[record.reference].label}: {gain.note}")
     if events := record.at_or_above_m_max:
         listed = ", ".join(f"M {event.magnitude:g} on {event.time[:10]}" for event in events)
         warnings.append(f"Not scored, being at or above m_max: {listed}. Raise `magnitudes.m_max`.")

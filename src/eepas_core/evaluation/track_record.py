@@ -6,8 +6,15 @@ from typing import Self
 
 from pydantic import computed_field
 
-from eepas_core.evaluation.records import AnyTest, Consistency, Evaluation, Gain, Horizon
-from eepas_core.models.registry import MODELS
+from eepas_core.evaluation.records import (
+    AnyTest,
+    Consistency,
+    Evaluation,
+    Gain,
+    Horizon,
+    reference_of,
+)
+from eepas_core.models.registry import MODELS, leading
 from eepas_core.periods import DAYS_PER_YEAR, Window, days_in_words, months_in_words
 from eepas_core.records import Result
 
@@ -20,10 +27,15 @@ _SIMILAR_HORIZONS = 2.0  # a test speaks for windows up to this many times short
 
 class ModelRecord(Result):
     expected: float
-    gain_over_ppe: float | None
+    gain_over_ppe: float | None = None
+    gain_over_sup: float | None = None  # only where SUP is the reference
     gain_range: tuple[float, float] | None  # holds both of the gain's 95% intervals
     tests: int
     failed: list[str]
+
+    @property
+    def gain(self) -> float | None:
+        return self.gain_over_sup if self.gain_over_ppe is None else self.gain_over_ppe
 
 
 class TrackRecord(Result):
@@ -81,10 +93,10 @@ class TrackRecord(Result):
 
     def leaders(self, names: list[str]) -> list[str]:
         """Those of the models whose test is repeated beside a forecast."""
-        return [name for name in names if MODELS[name].leads and name in self.models]
+        return [name for name in leading(names) if name in self.models]
 
     def warnings(self, names: list[str], days: float | None = None) -> list[str]:
-        """The records of the leading models that failed a test, or did worse than PPE."""
+        """The records of the leading models that failed a test, or lost to the reference."""
         poor = filter(self.nearest(days)._is_poor, self.leaders(names))
         return [self.in_words(name, days) for name in poor]
 
@@ -123,35 +135,42 @@ class TrackRecord(Result):
 
     def _is_poor(self, name: str) -> bool:
         own = self.models[name]
-        return bool(own.failed) or (own.gain_over_ppe or 0) < 0
+        return bool(own.failed) or (own.gain or 0) < 0
 
 
 def _gain_in_words(record: ModelRecord) -> str | None:
-    if record.gain_over_ppe is None:
+    if record.gain is None:
         return None
     interval = "too few for an interval"
     if record.gain_range:
         ends = (f"{end:+.{3 if abs(end) < 0.01 else 2}f}" for end in record.gain_range)
         interval = "95%: " + " to ".join(ends)
-    opening = "Its gain over PPE was" if record.gain_over_ppe >= 0 else "It did worse than PPE:"
-    return f"{opening} {record.gain_over_ppe:+.2f} per target ({interval})."
+    other = "SUP" if record.gain_over_ppe is None else "PPE"
+    opening = f"Its gain over {other} was" if record.gain >= 0 else f"It did worse than {other}:"
+    return f"{opening} {record.gain:+.2f} per target ({interval})."
 
 
 def _model_records(
     tested: Evaluation | Consistency, gains: dict[str, Gain]
 ) -> dict[str, ModelRecord]:
+    reference = reference_of(tested.expected)
     return {
-        name: _model_record(expected, tested.tests[name], gains.get(f"{name}_vs_ppe"))
+        name: _model_record(
+            expected, tested.tests[name], gains.get(f"{name}_vs_{reference}"), reference
+        )
         for name, expected in tested.expected.items()
     }
 
 
-def _model_record(expected: float, tests: dict[str, AnyTest], gain: Gain | None) -> ModelRecord:
+def _model_record(
+    expected: float, tests: dict[str, AnyTest], gain: Gain | None, reference: str
+) -> ModelRecord:
     results = {key: test.result for key, test in tests.items()}
     ends = gain.interval_ends if gain else []
     return ModelRecord(
         expected=expected,
-        gain_over_ppe=gain.value if gain else None,
+        gain_over_ppe=gain.value if gain and reference == "ppe" else None,
+        gain_over_sup=gain.value if gain and reference == "sup" else None,
         gain_range=(min(ends), max(ends)) if ends else None,
         tests=sum(result != "not testable" for result in results.values()),
         failed=[key for key, result in results.items() if result == "failed"],

@@ -9,7 +9,7 @@ import pandas as pd
 
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.evaluation.comparison import Outcome, compare
-from eepas_core.evaluation.records import REFERENCE, Contribution, Gain, Gains, WindowCount
+from eepas_core.evaluation.records import Contribution, Gain, Gains, WindowCount, reference_of
 from eepas_core.forecast.at_targets import WindowForecasts
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.interface import WITHOUT
@@ -144,7 +144,7 @@ class WindowScores:
         found = {}
         for name in (name for name in self._totals if WITHOUT in name):
             whole, _, part = name.partition(WITHOUT)
-            outcomes = [self.outcome(each) for each in (whole, name, REFERENCE)]
+            outcomes = [self.outcome(each) for each in (whole, name, reference_of(self.models))]
             found[part] = Contribution(
                 all_targets=gains(outcomes, self.counts),
                 sequence_starts=gains(map(of_starts, outcomes), starts_per_window),

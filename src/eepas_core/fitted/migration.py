@@ -195,6 +195,7 @@ def _issue(record: Record) -> Record:
         commit = "81adb95"
     return record | {
         "eepas_version": f"0.1.0 (commit {commit})",
+        "reference": "ppe",
         "horizon": record.get("horizon") or length_in_words((record["start"], record["end"])),
         "study": merged(_BEFORE_81ADB95, record["study"]),
         "models": _with_revisions(record.get("models")),

@@ -101,6 +101,13 @@ class _Models(dict[str, Model]):
 
 MODELS = _Models({model.name: model for model in _BUILT_IN})
 PAPERS_MODELS = ("sup", "ppe", "eepas")
+# Ends the errors with which those two stop a study.
+WITHOUT_PPE_AND_EEPAS = "To do without PPE and EEPAS, set `models: [ensemble]`."
+
+
+def leading(names: list[str]) -> list[str]:
+    """Of models listed best first, those that head what is shown: at least the best."""
+    return [name for name in names if MODELS[name].leads] or names[:1]
 
 
 def chosen(study: Study) -> list[str]:
@@ -116,7 +123,8 @@ def chosen(study: Study) -> list[str]:
     for model in reversed(MODELS.values()):
         names.update(model.needs if model.name in names else ())
     built_in = [name for name in MODELS if name in names]
-    return sorted([*built_in, *study.custom_models], key=lambda name: MODELS[name].leads)
+    leaders = leading(built_in[::-1])
+    return sorted([*built_in, *study.custom_models], key=lambda name: name in leaders)
 
 
 def carried_fit(study: Study, name: str) -> Fit | None:

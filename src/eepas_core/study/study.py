@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from eepas_catalog.errors import InputError
-from eepas_core.periods import Window, days_between
+from eepas_core.periods import Window
 from eepas_core.study.catalog import CatalogSettings
 from eepas_core.study.custom_models import CustomModel
 from eepas_core.study.issuing import IssuingSettings
@@ -45,7 +45,8 @@ class Study(Section):
     magnitudes: Magnitudes
     models: Annotated[list[str], UNIQUE] | None = key(
         None,
-        "The [models](../methods/ensemble.md) to run, with those that they are built on. "
+        "The [models](../methods/ensemble.md) to run, with those that they are built on and "
+        "`sup`. So `[ensemble]` leaves out PPE and EEPAS, and gains are then over SUP. "
         "`[]` runs the paper's: `sup`, `ppe` and `eepas`. By default, all that the study can fit.",
     )
     custom_models: dict[str, CustomModel] = key(
@@ -101,9 +102,6 @@ class Study(Section):
         if periods.testing_end:
             self.forecast.check_count(periods.learning[1], periods.testing_end)
         check_completeness(self.magnitudes, periods, self.catalog.round_magnitudes_to)
-        end = periods.learning_end
-        if end and self.delay_days >= days_between(periods.start, end):
-            raise InputError("`delay_days` is longer than the time up to `periods.learning_end`.")
         if simulation and periods.learning and (simulation.end or "9999") <= periods.start:
             raise InputError("`catalog.simulate.end` must come after `periods.start`.")
         return self

@@ -4,7 +4,8 @@ from typing import Any
 
 from eepas_catalog.errors import InputError
 from eepas_core.models.eepas.settings import EepasSettings, StageSettings
-from eepas_core.periods import DAYS_PER_YEAR
+from eepas_core.models.registry import WITHOUT_PPE_AND_EEPAS, chosen
+from eepas_core.periods import DAYS_PER_YEAR, days_between
 from eepas_core.psi.settings import PsiSettings
 from eepas_core.study.study import Study
 
@@ -22,11 +23,10 @@ def settle(study: Study) -> Study:
     elif eepas.initial != "psi":
         changes["initial"] = _within_bounds(eepas, eepas.initial)
     eepas = eepas.changed(**changes)
-    _check_starts(eepas)
-    if eepas.lead_time_years and eepas.lead_time_years * DAYS_PER_YEAR <= study.delay_days:
-        raise InputError("`eepas.lead_time_years` ends before `delay_days` does. Lengthen it.")
-    if eepas.initial == "psi" and not psi.enabled:
-        raise InputError("`eepas.initial: psi` needs the Ψ search. Set `psi.enabled: true`.")
+    if "ppe" in chosen(study):
+        _check_delay(study)
+    if "eepas" in chosen(study):
+        _check_eepas(eepas, psi, study.delay_days)
     if psi.min_mainshock is None:
         psi = psi.changed(min_mainshock=round(study.magnitudes.m_target + 0.5, 9))
     catalog = study.catalog
@@ -44,6 +44,23 @@ def _within_bounds(eepas: EepasSettings, initial: dict[str, float]) -> dict[str,
         if initial[name] == default:
             moved[name] = min(max(default, low), high)
     return moved
+
+
+def _check_delay(study: Study) -> None:
+    end = study.periods.learning_end
+    if end and study.delay_days >= days_between(study.periods.start, end):
+        raise InputError(
+            "`delay_days` is longer than the time up to `periods.learning_end`. Lower it. "
+            f"{WITHOUT_PPE_AND_EEPAS}"
+        )
+
+
+def _check_eepas(eepas: EepasSettings, psi: PsiSettings, delay_days: float) -> None:
+    _check_starts(eepas)
+    if eepas.lead_time_years and eepas.lead_time_years * DAYS_PER_YEAR <= delay_days:
+        raise InputError("`eepas.lead_time_years` ends before `delay_days` does. Lengthen it.")
+    if eepas.initial == "psi" and not psi.enabled:
+        raise InputError("`eepas.initial: psi` needs the Ψ search. Set `psi.enabled: true`.")
 
 
 def _check_starts(eepas: EepasSettings) -> None:

@@ -15,6 +15,7 @@ from eepas_core.models.eepas.parameters import EepasParameters
 from eepas_core.models.eepas.priors import Priors
 from eepas_core.models.eepas.records import Peak, Scored, Search, StageFit, Start, WideningRound
 from eepas_core.models.eepas.settings import StageSettings, Widening
+from eepas_core.models.registry import WITHOUT_PPE_AND_EEPAS
 from eepas_core.psi.records import PsiScaling
 
 _GLOBAL = ("multistart", "basin-hopping")
@@ -29,7 +30,8 @@ def before_first_stage(
         if not scaling.parameters:
             raise InputError(
                 f"`eepas.initial: psi` has nothing to start from. {scaling.problem} "
-                "Or remove `eepas.initial` to start from published values."
+                "Or remove `eepas.initial` to start from published values. "
+                f"{WITHOUT_PPE_AND_EEPAS}"
             )
         initial = dict(scaling.parameters)
         for name, value in scaling.parameters.items():

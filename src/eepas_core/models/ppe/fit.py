@@ -6,14 +6,14 @@ from scipy.optimize import minimize_scalar
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.fitting import mixture
-from eepas_core.models.base.events import TOLERANCE, Learning
+from eepas_core.models.base.events import Learning
 from eepas_core.models.base.interface import LinearFit
 from eepas_core.models.ppe import equations as ppe
 from eepas_core.models.ppe.settings import PpeSettings
+from eepas_core.models.registry import WITHOUT_PPE_AND_EEPAS
 from eepas_core.periods import add_days
 
 _SMALLEST_S = 1e-15
-_LONG_SILENCE = 30  # mean gaps between events
 _SCAN = 12  # values of d tried first, since ln L may have two peaks
 
 
@@ -56,7 +56,6 @@ def fit_ppe(learning: Learning, settings: PpeSettings, frozen: ppe.PpeParameters
         frozen=bool(frozen),
         converged=converged,
         bounds_touched=touched,
-        warnings=_warnings(learning),
     )
 
 
@@ -84,7 +83,7 @@ def _check_learnable(learning: Learning) -> None:
             f"There is no target in the learning period ({start} to "
             f"{end}): in R, {largest}, and targets run from M "
             f"{limits.m_target:g} to {limits.m_max:g}. Lower `magnitudes.m_target`, enlarge "
-            "`regions.testing`, or move the period."
+            f"`regions.testing`, or move the period. {WITHOUT_PPE_AND_EEPAS}"
         )
     sources, _ = ppe.sources_of(learning.events, limits)
     if sources.t[0] >= targets.t[0] - limits.delay:
@@ -93,25 +92,5 @@ def _check_learnable(learning: Learning) -> None:
             f"PPE has no source before the first target, on {first}: it needs an event of M ≥ "
             f"{limits.m_target:g} in S at least {limits.delay:g} days earlier. Move "
             "`periods.start` back, or `periods.learning_start` past "
-            f"{add_days(source, limits.delay + 1)}."
+            f"{add_days(source, limits.delay + 1)}. {WITHOUT_PPE_AND_EEPAS}"
         )
-
-
-def _warnings(learning: Learning) -> list[str]:
-    events, m_max = learning.events, learning.thresholds.m_max
-    above = events.m[
-        events.in_region & (events.t >= learning.start) & (events.m >= m_max - TOLERANCE)
-    ]
-    warnings = []
-    if len(above):
-        warnings.append(
-            f"Events at or above m_max = {m_max:g} act as sources but are not targets. The "
-            f"learning period has {len(above)}, up to M {above.max():g}; raise `magnitudes.m_max`."
-        )
-    silence = learning.spans[1, -1] - events.t[-1]
-    if silence > max(_LONG_SILENCE * np.ptp(events.t) / len(events), 30):
-        warnings.append(
-            f"The catalog has no event in the last {silence:,.0f} days of the learning period, "
-            "which biases every rate downward. Move `periods.learning_end` to where it ends."
-        )
-    return warnings
