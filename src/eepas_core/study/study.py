@@ -45,8 +45,8 @@ class Study(Section):
     magnitudes: Magnitudes
     models: Annotated[list[str], UNIQUE] | None = key(
         None,
-        "The [models](../methods/ensemble.md) to run, with those that they are built on and "
-        "`sup`. So `[ensemble]` leaves out PPE and EEPAS, and gains are then over SUP. "
+        "The [models](../methods/ensemble.md#which-models-run) to run, with `sup` and those "
+        "that they are built on. So `[ensemble]` leaves out PPE and EEPAS. "
         "`[]` runs the paper's: `sup`, `ppe` and `eepas`. By default, all that the study can fit.",
     )
     custom_models: dict[str, CustomModel] = key(
