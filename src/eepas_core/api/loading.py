@@ -64,6 +64,18 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
     """Fit the study's models, as the workflow does.
 
     `catalog` replaces the study's own: a `Catalog`, or anything that `read_catalog` takes.
+    The parameters are in days and km. Here a simulated catalog, whose true b-value is 1, is fitted:
+
+    >>> study = {
+    ...     "study": "example",
+    ...     "catalog": {"simulate": {"events_per_year": 200}},
+    ...     "regions": {"testing": {"lon": [-23, -21], "lat": [-41, -39.5]}},
+    ...     "periods": {"start": 1970, "learning_start": 1985, "learning_end": 2010},
+    ...     "magnitudes": {"m0": 2.45, "m_target": 4.45},
+    ... }
+    >>> fitted = eepas.fit(study)
+    >>> fitted.models[0], round(fitted.b_value, 1)
+    ('ensemble', 1.0)
     """
     from eepas_core.pipeline.fitting import fit_models  # a forecast need not import the fits
 
@@ -102,6 +114,11 @@ def load_model(study: StudySource, catalog: Any = None, results: str | Path | No
     """A model with no fit: from the folder `results`, the study's `frozen`, or its own last run.
 
     `study` may also be a file that `Model.save` wrote, or the folder of an issued forecast.
+    `catalog` replaces its own, for example with a newer one.
+
+    >>> model.save("model.parquet")
+    >>> eepas.load_model("model.parquet").parameters == model.parameters
+    True
     """
     fitted = load_fitted(study, catalog, results, {})
     if fitted.superseded_notice:
