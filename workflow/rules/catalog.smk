@@ -86,6 +86,7 @@ rule catalog:
     output:
         precursors="results/{study}/catalog.parquet",
         events="results/{study}/events.parquet",
+        outside="results/{study}/outside.parquet",
         summary="results/{study}/catalog.json",
         regions="results/{study}/regions.json",
         receipt="results/{study}/receipts/catalog.sha256",

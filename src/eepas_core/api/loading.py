@@ -15,8 +15,7 @@ from eepas_core.api.model import Model
 from eepas_core.catalog import downloads
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.health.stage import diagnose
-from eepas_core.catalog.intake import CatalogRecord
-from eepas_core.catalog.study_intake import take_in_catalog
+from eepas_core.catalog.intake import CatalogRecord, take_in_catalog
 from eepas_core.evaluation.track_record import UNTESTED
 from eepas_core.fitted.catalog_checks import check_catalog
 from eepas_core.fitted.fit_provenance import (
@@ -202,13 +201,13 @@ def load_catalog(
     downloaded = downloads.ensure(study) if catalog is None else None
     if catalog is None and study.catalog.simulate:
         catalog = simulate(study)
-    precursors, events, record, regions = take_in_catalog(study, catalog, regions)
+    precursors, events, outside, record, regions = take_in_catalog(study, catalog, regions)
     study = record.missing_data.declared_in(study)
     health = diagnose(study, events, regions, record)
-    data = dataset_of(study, precursors, record, regions)
+    data = dataset_of(study, precursors, record, regions, outside)
     if downloaded:
         record = with_download_time(record, data, downloaded)
-        data = dataset_of(study, precursors, record, regions)
+        data = dataset_of(study, precursors, record, regions, outside)
     return LoadedCatalog(study, data, events, record, health, downloaded)
 
 
