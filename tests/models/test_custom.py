@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from studies import FILED, ROOT, InProcess, due, eepas, planned, write_study
+from studies import FILED, ROOT, InProcess, due, eepas, planned, run_here, write_study
 
+from eepas_app.workflow.plan import Plan
 from eepas_core import InputError, load_model, load_study, read_forecast
 from eepas_core.answers.places import Place
 from eepas_core.artefacts import read_json, read_table, write_table
 from eepas_core.fitted.digests import contents_digest
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import point_cells, polygon_cells
-from eepas_core.pipeline.plan import Plan
+from eepas_core.pipeline.layout import Layout
 from eepas_core.study.custom_models import check_name
 from eepas_core.study.mappings import merged
 
@@ -32,8 +33,7 @@ def finished(filed_study, tmp_path_factory):
     folder = shutil.copytree(filed_study, tmp_path_factory.mktemp("custom") / "study")
     (folder / "intensity.py").write_text(EXAMPLE)
     changes = {"validation": {"enabled": False}, "evaluation": {"horizons_months": []}}
-    eepas(write_study(folder, NAMED, changes, base=FILED), "run", "--cores", "1")
-    return folder
+    return run_here(write_study(folder, NAMED, changes, base=FILED))
 
 
 @pytest.fixture
@@ -98,13 +98,13 @@ def test_it_reruns_when_its_code_or_a_module_beside_it_changes(folder):
 def test_each_of_its_keys_reruns_it_and_no_other_fit(folder, change):
     shutil.copy("intensity.py", "other.py")
     study = json.loads((folder / "study.yaml").read_text())
-    stages = due(write_study(folder, {"custom_models": {"intensity": change}}, base=study)).keys()
+    stages = due(write_study(folder, {"custom_models": {"intensity": change}}, base=study))
     assert {"intensity", "forecast_1", "report"} <= stages and not stages & {"eepas", "ensemble"}
 
 
 def test_its_results_go_when_the_study_drops_it(folder):
     write_study(folder, base=FILED)
-    Plan(["study.yaml"], {}).tidy()
+    Plan(["study.yaml"], {}, Layout()).tidy()
     assert not list(folder.glob("results/small/**/intensity.[jp]*"))
     assert (folder / "results/small/next/influences.parquet").exists()
 
@@ -155,20 +155,19 @@ def installed(tmp_path, monkeypatch):
     sys.modules.pop("their_models", None)
 
 
-def test_an_installed_model_runs_only_if_listed_and_reruns_when_edited(installed, with_code, small):
+def test_an_installed_model_runs_only_if_listed_and_reruns_when_edited(
+    installed, with_code, small, filed
+):
     assert load_study(FILED)["custom_models"] == {}
     changes = {"models": ["offered"], "magnitudes": {"b_value": 1.0}}
     study = InProcess(changes, catalog=small.events.iloc[:, :5])
     assert (on_grid(study, "offered").rates == on_grid(with_code(EXAMPLE)).rates).all()
 
-    def recipe():
-        plan = Plan([merged(FILED, changes)], {})
-        return plan.receipts.recipe(plan.stage("small", "offered"))
-
-    before = recipe()
-    assert recipe() == before
+    fit = "results/small/offered.json"
+    run_here(write_study(filed, {"models": ["offered"]}, base=FILED), fit)
+    assert not due(filed, fit)
     installed.write_text(EXAMPLE + "x = 1\n")
-    assert recipe() != before
+    assert due(filed, fit) == {"offered"}
 
 
 def test_it_sees_nothing_of_its_future_and_cannot_alter_the_catalog(with_code):
@@ -211,7 +210,7 @@ def test_other_places_and_magnitudes_get_their_share_of_the_grid(with_code):
     np.testing.assert_allclose(rates[0], whole, rtol=2e-3)
 
     point = point_cells(*to_km(np.array([-22.17]), np.array([-40.12])))
-    share = study.value(study.wiring.thresholds).target_shares(np.array([5.02, 5.61]))
+    share = study.learning.thresholds.target_shares(np.array([5.02, 5.61]))
     density = forecast.rates[middle].sum() * share / grid.area_km2[middle]
     assert expected(point, np.array([5.02, 5.61]))[0] == pytest.approx(density, rel=5e-3)
 
@@ -270,7 +269,9 @@ def test_a_fault_in_the_study_is_named(changes, words):
 
 def test_no_rule_stage_or_result_of_ours_can_name_a_custom_model(filed_study):
     rules = "".join(file.read_text("utf-8") for file in ROOT.glob("workflow/rules/*.smk"))
-    names = re.findall(r"^ *rule (\w+):", rules + (ROOT / "Snakefile").read_text("utf-8"), re.M)
+    names = re.findall(
+        r"^ *rule (\w+):", rules + (ROOT / "workflow/Snakefile").read_text("utf-8"), re.M
+    )
     for pattern in ("*.json", "receipts/*", "next/*"):
         names += [file.stem for file in (filed_study / "results/small").glob(pattern)]
     for name in names:

@@ -16,7 +16,7 @@ _TAKEN = re.compile(
     | health | psi | scaling | aftershocks | weights | parameters | uncertainty | count_band
     | refits? | evaluation | horizons | rivals | validation | provenance | outlook | influences
     | by_component | kernels | comparison | export_dat | report_page | eepas_starts | eepas_stage
-    | update_issue_score | fit_again | issue | model | advisory | catalogs
+    | update_issue_score | fit_again | results_folder | issue | model | advisory | catalogs
     | (download | forecast | forecast_windows | refit | stage | eepas_stage)_\d+
     | .*_(vs | without)(_.*)?""",
     re.VERBOSE | re.IGNORECASE,
