@@ -31,9 +31,7 @@ def model():
     return eepas_core.fit(SMALL)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in FUNCTIONS if ">>>" in (FUNCTIONS[name].__doc__ or "")]
-)
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_public_function_has_an_example_that_gives_what_it_shows(
     name, model, tmp_path, monkeypatch
 ):
