@@ -1,6 +1,7 @@
 """Forecasts from a simulated sequence that the catalog lists late, in part, or not at all."""
 
 from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -9,9 +10,12 @@ import shapely
 from etas_catalogs import BETA, LARGE_SHOCKS, M0, WITH_LARGE_SHOCKS, as_study, offspring
 from scipy import integrate, stats
 
+from eepas_core.fitted.live_catalog import with_download_time
+from eepas_core.models.base.from_study import dataset_of
 from eepas_core.models.base.query import Query
 from eepas_core.models.completeness import mc_after
 from eepas_core.models.etas.gaps import GAP_PRIOR, SIZES, recent_sequences
+from eepas_core.models.etas.parent_kernels import ParentKernels
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.spatial.cells import polygon_cells
 
@@ -86,6 +90,29 @@ def test_an_unrelated_event_is_no_proof_that_the_sequence_is_listed(after, catal
     assert expected(replace(etas, gaps=None), after) < 0.2 * usual
 
 
+def test_a_download_vouches_for_all_but_its_last_hours():
+    study = as_study(np.c_[MAINSHOCK[:, :1], elsewhere(-3), MAINSHOCK[:, 1:]])
+    data, record = study.data, study.loaded.record
+
+    def unobserved_from(hours):
+        now = datetime(2008, 5, 1) + timedelta(hours=hours)
+        live = dataset_of(
+            study.study, data.catalog, with_download_time(record, data, now), data.regions
+        )
+        smoothed = replace(study.forecaster("smoothing").map, data=live)
+        parents = ParentKernels(PARAMETERS, smoothed, study.learning.thresholds, GAP_PRIOR)
+        return (parents.cut_offs(query(hours * HOUR, 1).windows).item() - SHOCK_DAY) / HOUR
+
+    assert [unobserved_from(hours) for hours in (3, 20)] == pytest.approx([0, 14], abs=1e-3)
+
+
+def test_a_declared_end_is_believed():
+    declared = as_study(MAINSHOCK, {"catalog": {"end": "2008-05-26"}}).forecaster("smoothing")
+    etas = Etas(PARAMETERS, declared)
+    assert expected(etas, 25) == pytest.approx(expected(etas_of(elsewhere(300)), 25), rel=0.01)
+    assert not etas.warnings(SHOCK_DAY + 25)
+
+
 def test_weeks_of_silence_are_believed_if_the_catalog_goes_on():
     assert expected(etas_of(elsewhere(300)), 25) < 0.25 * unconditional(25)
 
@@ -106,8 +133,8 @@ def test_a_weak_sequence_with_small_aftershocks_stays_weak():
     ids=["only large ones so far", "only large ones at first", "late", "a tenth of the small ones"],
 )
 def test_a_list_that_lacks_small_aftershocks_gives_the_forecast_of_the_whole(after, gap):
-    whole = sum(expected(etas_of(listed(after, seed=seed)), after) for seed in range(3))
-    lacking = [etas_of(listed(after, **gap, seed=seed)) for seed in range(3)]
+    whole = sum(expected(etas_of(listed(after, seed=seed)), after) for seed in range(6))
+    lacking = [etas_of(listed(after, **gap, seed=seed)) for seed in range(6)]
     found = sum(expected(etas, after) for etas in lacking)
     as_listed = sum(expected(replace(etas, gaps=None), after) for etas in lacking)
     assert found == pytest.approx(whole, rel=0.25)
