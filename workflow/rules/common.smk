@@ -83,6 +83,7 @@ DATASET_KEYS = [
     "magnitudes.m0",
     "magnitudes.m_target",
     "magnitudes.completeness",
+    "catalog.end",
     "catalog.round_magnitudes_to",
     "catalog.spread_coarse_values",
     "catalog.min_depth_km",

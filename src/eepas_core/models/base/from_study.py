@@ -32,6 +32,7 @@ def dataset_of(
     limits, periods, spreading = study.magnitudes, study.periods, None
     if study.catalog.spread_coarse_values and (warm_up_end := periods.warm_up_end):
         spreading = Spreading(since=warm_up_end, m0=limits.m0, m_target=limits.m_target)
+    is_live = "T" in record.complete_until  # only a download ends at a time of day
     return Dataset(
         catalog=precursors,
         regions=regions,
@@ -41,6 +42,8 @@ def dataset_of(
         simulated=record.simulated,
         completeness_steps=study.completeness_steps,
         spreading=spreading,
+        listed_until=record.complete_until if is_live else record.last_event,
+        is_final=bool(study.catalog.end),
         outside=outside,
         depths=Depths.of(study.catalog.min_depth_km, study.catalog.max_depth_km),
     )
