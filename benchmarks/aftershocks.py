@@ -58,10 +58,12 @@ def as_listed(
         for row, own in questions.groupby(rows):
             yield events[time <= time[row]], own
     elif kind == "late":
-        is_large = events["magnitude"] >= settings["magnitudes"]["m0"] + LATE_UNDER
-        for start, own in questions.groupby(pd.to_datetime(questions["start"])):
-            is_in = is_large | (time < start - pd.Timedelta(days=LATE_DAYS))
-            yield events[is_in & (time < start)], own
+        # Later events stay, so nothing but the gap itself shows that the list was late.
+        is_small = events["magnitude"] < settings["magnitudes"]["m0"] + LATE_UNDER
+        for _, own in questions.groupby("after"):
+            before = pd.to_datetime(own["start"]).to_numpy()[:, None] - time.to_numpy()
+            days = before / np.timedelta64(1, "D")
+            yield events[~(is_small & np.any((days > 0) & (days < LATE_DAYS), axis=0))], own
     elif kind == "doubled":
         copies = mainshocks.assign(
             time=mainshocks["time"] + pd.Timedelta(seconds=2),

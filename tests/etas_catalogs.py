@@ -1,6 +1,7 @@
 """Simulated ETAS catalogs, drawn plainly from the model's equations."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -86,10 +87,15 @@ def offspring(random, parents, p, after=-np.inf):
     return np.hstack(found)
 
 
+@cache
+def _projection():
+    return InProcess().data.regions.projection
+
+
 def as_study(events, *changes):
     """Simulated events, in days since 1970 and km from the small study's centre."""
     t, m, x, y = events[:, np.hypot(events[2], events[3]) < 400]
-    longitude, latitude = InProcess().data.regions.projection.to_degrees(x, y)
+    longitude, latitude = _projection().to_degrees(x, y)
     time = np.datetime64("1970-01-01", "us") + (t * 86_400e6).astype("m8[us]")
     catalog = pd.DataFrame(
         {"time": time, "longitude": longitude, "latitude": latitude, "magnitude": m}
