@@ -91,6 +91,13 @@ def test_ppe_alone_has_a_likelihood_and_is_compared_with_sup():
     assert "SUP" in TrackRecord.of(evaluation).in_words("ppe")
 
 
+@pytest.mark.parametrize("model", ["eepas", "smoothing"])
+def test_only_eepas_warns_of_a_narrow_gap_between_m0_and_m_target(model):
+    one_stage = {"eepas": {"stages": [{"free": ["mu"]}]}}
+    study = merged(SHORT, one_stage, {"models": [model], "magnitudes": {"m_target": 4.05}})
+    assert ("1.60 above m0" in " ".join(eepas_core.fit(study).warnings)) == (model == "eepas")
+
+
 @pytest.mark.parametrize("changes", [{}, {"delay_days": 1}])
 def test_what_stops_ppe_offers_a_way_out(changes):
     with pytest.raises(InputError, match=r"`models: \[ensemble\]`"):

@@ -41,11 +41,6 @@ def test_poor_thresholds_are_warned_of(small):
     detected = np.random.default_rng(0).random(len(small.events)) < 100 ** (
         small.events["magnitude"] - 3.2
     )
-    settings = small.study.magnitudes.changed(m_target=4.0)
-    text = " ".join(
-        describe_magnitudes(small.events[detected], settings, small.study.periods, 0.1).warnings
-    )
-    assert "only 1.55 above m0" in text
     thinned = InProcess(catalog=small.events[detected].iloc[:, :5])
     assert "completeness" in [found.kind for found in thinned.loaded.health.findings]
 

@@ -10,7 +10,7 @@ from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, read_issue
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
 from eepas_core.forecast.gridded import Forecast, read_forecast
-from eepas_core.models.registry import MODELS
+from eepas_core.models.registry import MODELS, leading
 from eepas_core.periods import Window
 from eepas_core.study.mappings import Settings
 
@@ -50,7 +50,8 @@ class IssuedForecast:
         names, order = {*self.expected, self.reference}, list(MODELS)
         users_own = sorted(names - {*order})
         built_in = [name for name in order if name in names]
-        return tuple(sorted(built_in + users_own, key=lambda name: MODELS[name].leads))
+        leaders = leading([name for name in built_in[::-1] if name not in ("sup", self.reference)])
+        return tuple(sorted(built_in + users_own, key=lambda name: name in leaders))
 
     def forecasts(self) -> dict[str, Forecast]:
         check_unchanged(self.folder, [f"{name}.parquet" for name in self.models])

@@ -59,7 +59,7 @@ def describe_magnitudes(
     in_region = with_known_magnitude(events[events["in_testing_region"]])
     learning = in_region[in_region["time"] >= np.datetime64(start)]
     mc = estimate_mc(learning["magnitude_unrounded"].to_numpy(), settings.mc_method)
-    warnings = _warnings(settings, chosen.b_value)
+    warnings = _warnings(chosen.b_value)
     if mc is None and len(learning) >= FEWEST_EVENTS:
         warnings.append(
             f"`magnitudes.mc_method: {settings.mc_method}` finds no magnitude from which the "
@@ -100,13 +100,7 @@ def estimate_b(
     return Estimate(b_value=b_value, method=method, error=error, events=len(excess))
 
 
-def _warnings(settings: Magnitudes, b_value: float) -> list[str]:
-    m0, m_target, messages = settings.m0, settings.m_target, []
-    if m_target - m0 < 2 - TOLERANCE:
-        messages.append(
-            f"m_target is only {m_target - m0:.2f} above m0. Below a gap of 2, most precursors "
-            "of the smallest targets are missing; lower m0 if the catalog is complete there."
-        )
-    if not 0.6 <= b_value <= 1.6:
-        messages.append(f"b = {b_value:.2f} is unusual. Check the magnitudes and m0.")
-    return messages
+def _warnings(b_value: float) -> list[str]:
+    if 0.6 <= b_value <= 1.6:
+        return []
+    return [f"b = {b_value:.2f} is unusual. Check the magnitudes and m0."]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eepas_core.arrays import Floats
-from eepas_core.models.base.events import Thresholds
+from eepas_core.models.base.events import TOLERANCE, Thresholds
 from eepas_core.models.completeness import Completeness
 from eepas_core.models.eepas.compensation import PrecursorShares
 from eepas_core.models.eepas.dual_numbers import VALUE
@@ -59,6 +59,7 @@ def conclude(
         *unfinished,
         *_few_targets(fit),
         *_on_bounds(fit),
+        *_narrow_gap(thresholds),
         *_too_short(magnitudes, within_catalog[-1], variant),
         *_too_incomplete(magnitudes, unrecorded[-1]),
     ]
@@ -92,6 +93,15 @@ def _few_targets(fit: EepasFit) -> list[str]:
 def _on_bounds(fit: EepasFit) -> list[str]:
     names = ", ".join(f"{name} ({side})" for name, side in fit.bounds_touched.items())
     return [f"The EEPAS fit rests on bounds, not on the data, for {names}."] if names else []
+
+
+def _narrow_gap(thresholds: Thresholds) -> list[str]:
+    if (gap := thresholds.m_target - thresholds.m0) >= 2 - TOLERANCE:
+        return []
+    return [
+        f"m_target is only {gap:.2f} above m0. Below a gap of 2, most precursors of the smallest "
+        "targets are missing; lower m0 if the catalog is complete there."
+    ]
 
 
 def _too_short(magnitudes: Floats, within_catalog: Floats, variant: Variant) -> list[str]:
