@@ -130,8 +130,9 @@ def settings_file(rule_name, script=None, is_due=None):
             logger.info(f"[{receipt.parts[-3]}] {receipt.stem}: {'; '.join(reasons[:3])}")
         PLANNED[receipt] = settings
         must_run = bool(reasons) or bool(is_due and is_due())
-        parts = [part for part in receipt.with_suffix(".json").parts if part not in ("/", "..")]
-        path = Path(".snakemake", "settings", *(part for part in parts if part != "receipts"))
+        # Each has a folder of its own, since Snakemake may list a folder only once in a run.
+        parts = [p for p in receipt.with_suffix("").parts if p not in ("/", "..", "receipts")]
+        path = Path(".snakemake", "settings", *parts, "settings.json")
         receipts.write_settings(path, settings, outdated=outputs if must_run else [])
         return local(str(path)) if must_run else ancient(local(str(path)))
 
