@@ -154,7 +154,8 @@ def _downloads(studies: list[Study]) -> dict[str, SharedDownload]:
         has_regions = all(Path(path).is_file() for path in study.regions.paths.values())
         if study.catalog.fdsn and not has_regions:
             continue  # `Plan.check_files` says what is wrong
-        if want := downloads.wanted(study):
+        want = downloads.wanted(study)
+        if want and not fetch.is_users_own(study.catalog.paths[0]):
             first, so_far = shared.get(study.catalog.paths[0], (study, want))
             if want.address != so_far.address:
                 raise InputError(
@@ -162,4 +163,4 @@ def _downloads(studies: list[Study]) -> dict[str, SharedDownload]:
                     f"{study.catalog.path}. Give each its own `catalog.path`."
                 )
             shared[study.catalog.paths[0]] = SharedDownload(first, fetch.joined(so_far, want))
-    return {path: each for path, each in shared.items() if not fetch.is_users_own(path)}
+    return shared
