@@ -83,7 +83,8 @@ def test_a_forecast_does_not_jump_as_a_shock_crosses_a_limit(saved, seed, key, l
         expected(eepas_core.load_model(saved, sequence(**shock, **{key: value})), **place)
         for value in (limit - step, limit + step)
     )
-    assert after == pytest.approx(before, rel=0.03)
+    # Within the depths, the shock is also one more of the few dozen targets so far.
+    assert after == pytest.approx(before, rel=0.07 if key == "depth" else 0.03)
 
 
 def test_a_shock_triggers_less_the_deeper_it_lies(saved):

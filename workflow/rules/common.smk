@@ -53,6 +53,7 @@ def of_each_fit(file):
 
 DATASET = {
     "precursors": "results/{study}/catalog.parquet",
+    "outside": "results/{study}/outside.parquet",
     "catalog_summary": "results/{study}/catalog.json",
     "regions": "results/{study}/regions.json",
 }

@@ -15,12 +15,13 @@ from eepas_core.region.regions import Regions
 
 
 def read_dataset(job: Job, files: Any) -> Dataset:
-    """From the inputs `precursors`, `catalog_summary` and `regions`."""
+    """From the inputs `precursors`, `outside`, `catalog_summary` and `regions`."""
     return dataset_of(
         job.study,
         job.read_table(files.precursors),
         job.read(files.catalog_summary, CatalogRecord),
         job.read(files.regions, Regions),
+        job.read_table(files.outside),
     )
 
 
