@@ -104,7 +104,9 @@ def test_typed_parameters_need_no_learning_or_testing_period(folder, finished_st
     write_study(folder, changes)
     assert main(QUESTION) == 0
     typed = capsys.readouterr()
-    assert lines_of(typed.out, "EEPAS") == lines_of(from_the_run, "EEPAS") != []
+    assert "; only under M 7.45" in from_the_run and "(under M 7.45)" in typed.out
+    beside_others = from_the_run.replace("; only under M 7.45", "")
+    assert lines_of(typed.out, "EEPAS") == lines_of(beside_others, "EEPAS") != []
     assert "The chances are 1 − exp" in typed.out and "There is no ensemble" in typed.err
     eepas_core.load_model(".").save("typed")
     with pytest.raises(eepas_core.InputError, match="may be one that they have seen"):
@@ -115,7 +117,7 @@ def test_typed_parameters_need_no_learning_or_testing_period(folder, finished_st
 def test_a_terminal_with_few_letters(folder, monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding=encoding))
     assert main(QUESTION) == 0
-    assert b"M < 7.45" in sys.stdout.buffer.getvalue()
+    assert b"under M 7.45" in sys.stdout.buffer.getvalue()
 
 
 @pytest.mark.parametrize(

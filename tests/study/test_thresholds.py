@@ -1,5 +1,9 @@
 """A study's thresholds mean what the catalog would list, wherever in a bin they are typed."""
 
+import re
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from studies import ROOT, SMALL, run_here, write_study
@@ -70,3 +74,15 @@ def test_a_fit_at_the_bins_centres_keeps_them_and_answers_alike(small, tmp_path,
             for model in (as_typed, moved)
         )
         assert ours == pytest.approx(theirs, rel=0.02)
+
+
+def test_an_earlier_releases_run_is_fitted_again_with_its_own_thresholds(tmp_path, monkeypatch):
+    stored = ROOT / "tests/stored/releases"
+    monkeypatch.chdir(shutil.copytree(stored / "a4d6b9e", tmp_path / "study"))
+    for name in ("study.yaml", "simulated.parquet"):
+        shutil.copy(stored / name, name)
+    for path in (Path("study.yaml"), Path("results/simulated/parameters.json")):
+        path.write_text(re.sub(r'(m_target"?: )3\.95', r"\g<1>4.0", path.read_text()))
+    model = eepas_core.load_model("study.yaml")
+    assert any("fitted again" in text for text in model.warnings)
+    assert model.forecast("2009-01-01").grid.magnitude_edges[[0, -1]].tolist() == [4.0, 6.95]

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any
 
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.forecast.windows import are_delayed
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import Window, days_between
 
@@ -63,7 +62,7 @@ def recent_in_words(fitted: FittedStudy, events: list[dict[str, Any]]) -> list[s
         for event in events
     )
     text = f"Recent large earthquakes nearby: {listed}."
-    if are_delayed(fitted.models):
+    if not any(MODELS[name].has_aftershocks for name in fitted.models):
         text += " Their aftershocks are not in these numbers, and may far outnumber them."
     return [text]
 
