@@ -2,7 +2,6 @@
 
 import argparse
 import errno
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -41,8 +40,6 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     name_what_is_lacking()
-    if argv is None:  # a short-lived process, whose imports make many objects and no garbage
-        gc.set_threshold(500_000)
     parser = argparse.ArgumentParser(
         prog="eepas", description="Fit, issue and test earthquake forecasts."
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use, so a job that only reads a fit is spared it
 
 from eepas_core.arrays import Floats
 from eepas_core.fitting.problem import Problem
@@ -56,7 +56,7 @@ def maximise(problem: Problem, start: Floats, box: Floats, curvature: Floats | N
             if new_loss < loss:
                 point, loss, slope = point + step, new_loss, new_slope
     options = {"ftol": 0, "gtol": 0.02, "maxcor": 20, "maxfun": 300}
-    result = optimize.minimize(
+    result = scipy.optimize.minimize(
         problem.loss, point, jac=True, method="L-BFGS-B", bounds=box.T, options=options
     )
     return Point(0.0, result.x, -result.fun)

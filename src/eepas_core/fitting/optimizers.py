@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy  # loads `optimize` on first use, so a job that only reads a fit is spared it
 
 from eepas_core.arrays import Floats
 from eepas_core.fitting.problem import Problem
@@ -61,7 +61,7 @@ def local_search(problem: Problem, method: str, budget: int) -> Optimum:
     loss = problem.loss(point)[0]
     smooth = method != "Nelder-Mead"
     for _ in range(_RESTARTS):
-        result = optimize.minimize(
+        result = scipy.optimize.minimize(
             problem.loss if smooth else lambda x: problem.loss(x)[0],
             point,
             method=method,
@@ -141,15 +141,15 @@ def basin_hopping(problem: Problem, hops: int, seed: int, budget: int) -> list[O
     def hop(point: Floats) -> Floats:
         return np.clip(point + generator.normal(0, np.ptp(problem.box, axis=0) / 3), *problem.box)
 
-    def search_from(_loss: Any, point: Floats, **_options: Any) -> optimize.OptimizeResult:
+    def search_from(_loss: Any, point: Floats, **_options: Any) -> scipy.optimize.OptimizeResult:
         found = local_search(replace(problem, start=problem.values(point)), "L-BFGS-B", budget)
         visited.append(found)
-        return optimize.OptimizeResult(
+        return scipy.optimize.OptimizeResult(
             x=problem.coordinates(np.array(found.values)), fun=-found.objective, success=True
         )
 
     start = problem.coordinates(problem.start)
-    optimize.basinhopping(
+    scipy.optimize.basinhopping(
         problem.loss,
         start,
         niter=hops,

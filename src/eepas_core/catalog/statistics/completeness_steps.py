@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # loads `special` on first use: every job imports this module
 
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.catalog.statistics.mc import MC_BIN
@@ -63,7 +63,10 @@ def _curves(bins: int, b_value: float) -> tuple[Floats, Integers]:
     occurring = 10 ** (-b_value * above_threshold)
     midpoints = MC_BIN * np.arange(bins)
     detected = np.vstack(
-        [occurring * ndtr((above_threshold - midpoints[:, None]) / width) for width in _WIDTHS]
+        [
+            occurring * scipy.special.ndtr((above_threshold - midpoints[:, None]) / width)
+            for width in _WIDTHS
+        ]
     )
     from_each_bin_up = np.cumsum(detected[:, ::-1], axis=1) / np.cumsum(occurring[::-1])
     is_complete = from_each_bin_up[:, ::-1] >= 1 - _MAY_LACK
