@@ -255,3 +255,23 @@ def test_a_damaged_model_is_refused_and_not_brought_up_to_date(release, tmp_path
         writer.add_key_value_metadata(table.schema.metadata)
     with pytest.raises(InputError, match="damaged"):
         load_model(tmp_path / "model.parquet")
+
+
+@pytest.mark.parametrize(
+    "source", [["study.yaml"], ["model.parquet"], ["model.parquet", "simulated.parquet"]]
+)
+def test_a_stored_fit_keeps_its_thresholds_and_its_events_under_later_defaults(source, monkeypatch):
+    monkeypatch.chdir(STORED / "81adb95_with_gaps")
+    model, issued = load_model(*source), read_forecast("forecast.parquet")
+    assert is_fitted_again(model.warnings) and "out of date" not in " ".join(model.warnings)
+    assert model.forecast(issued.start, model="eepas").rates == pytest.approx(issued.rates, 1e-5)
+
+
+def test_a_run_of_this_release_is_fitted_again_to_all_that_it_learned_from(enter, monkeypatch):
+    """Its catalog has a merged duplicate, and a large shock below the depth limit."""
+    run_here(enter("64164b8"), f"{RUN}/parameters.json")
+    stored = read_json(f"{RUN}/parameters.json")["models"]["etas"]
+    monkeypatch.setitem(REVISIONS, "etas", REVISIONS["etas"] + 1)
+    model = load_model("study.yaml")
+    assert "the catalog stored with them" in " ".join(model.warnings)
+    assert models_of(model)["etas"] == stored | {"revision": REVISIONS["etas"]}
