@@ -97,7 +97,7 @@ def fit(study: StudySource, catalog: Any = None) -> Model:
         log_likelihood=getattr(found.fits.get("eepas"), "log_likelihood", None),
         warnings=_warnings(loaded, chosen(typed), provenance),
         study=typed.changed(
-            frozen=Frozen(**stored.parameters, models=stored.models),
+            frozen=Frozen.model_validate(stored.parameters | {"models": stored.models}),
             magnitudes=typed.magnitudes.changed(b_value=stored.b_value),
         ),
         forecasters=forecasters_of(typed, loaded.data, stored, found.weights),
@@ -275,7 +275,9 @@ def _from_frozen(
         b_value=stored.b_value,
         log_likelihood=None,
         warnings=first_warnings + usual_warnings + test_warnings,
-        study=study.changed(frozen=Frozen(**stored.parameters, models=study.frozen.models)),
+        study=study.changed(
+            frozen=Frozen.model_validate(stored.parameters | {"models": study.frozen.models})
+        ),
         forecasters=forecasters,
         catalog=loaded.record,
         health=loaded.health,

@@ -101,7 +101,7 @@ def _evaluation(record: Record, folder: Path) -> Record:
         record = record | {"tests": untested, "tests_summed": record["tests"]}
     # It names the parameters that it tested by a digest, which their migration changes.
     with suppress(InputError):
-        stored = {"models": {}} | read_json(folder / "parameters.json")
+        stored: Record = {"models": {}} | read_json(folder / "parameters.json")
         regions = _regions(read_json(folder / "regions.json"))
         if record.get("parameters_sha256") == parameters_digest(stored, regions):
             present = up_to_date("parameters", stored, folder)

@@ -138,7 +138,7 @@ def with_earlier_run(typed: Settings, study: Study, run: Run) -> Settings:
             f"({learning_end}). Move that date, so that no forecast sees its own future."
         )
     changes = adopted | {"magnitudes.b_value": run.b_value, "periods.learning_end": learning_end}
-    frozen = run.parameters | {"models": run.models or None}
+    frozen: Settings = run.parameters | {"models": run.models or None}
     if superseded(run.models):
         frozen["run"] = str(run.path.absolute())
     return merged(typed, *(nested(*change) for change in changes.items())) | {"frozen": frozen}
