@@ -2,24 +2,31 @@
 
 import atexit
 import time
-from contextlib import suppress
+from contextlib import chdir, suppress
 
 from eepas_catalog.files import as_typed
 
 STARTED = time.time()
 
 
-def print_closing_lines():
+def summary_of_results():
     try:
         from eepas_app.report.summary import closing_lines
     except ImportError:  # with --sdm conda, only the jobs may have the libraries
         folders = (as_typed(PLAN.layout.results(name)) for name in PLAN.studies)
-        lines = "\n".join(f"Results: {folder}" for folder in folders)
-    else:
-        current = [path for path in PLANNED if not receipts.why_outdated(path, PLANNED[path])]
-        made = {file for path in current for file in receipts.Receipt.read(path).outputs}
-        lines = closing_lines(PLAN, made)
-    atexit.register(print, lines)
+        return "\n".join(f"Results: {folder}" for folder in folders)
+    current = [path for path in PLANNED if not receipts.why_outdated(path, PLANNED[path])]
+    made = {file for path in current for file in receipts.Receipt.read(path).outputs}
+    return closing_lines(PLAN, made)
+
+
+def summarise_if_idle(working_folder):
+    """With nothing to be done, Snakemake calls none of the handlers below."""
+    is_real_run = workflow.execution_settings and not workflow.output_settings.dryrun
+    if is_real_run and workflow.is_main_process and PLANNED:
+        with chdir(working_folder):
+            if not any(receipts.why_outdated(path, PLANNED[path]) for path in PLANNED):
+                print(summary_of_results())
 
 
 def repeat_errors():
@@ -33,8 +40,10 @@ def repeat_errors():
 
 
 if IS_MAIN:
+    atexit.register(summarise_if_idle, Path.cwd())
 
     onstart:
+        atexit.unregister(summarise_if_idle)
         # With --sdm conda, only the jobs may have the libraries.
         with short_errors(), suppress(ImportError):
             if any(receipt.stem == "forecast_1" for receipt in PLANNED):
@@ -42,7 +51,7 @@ if IS_MAIN:
 
     onsuccess:
         PLAN.tidy()
-        print_closing_lines()
+        atexit.register(print, summary_of_results())
 
     onerror:
         atexit.register(repeat_errors)
