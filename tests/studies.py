@@ -112,6 +112,10 @@ def eepas(folder, *words, succeeds=True):
 
 def snakemake_here(folder, *words, config="study.yaml"):
     """The real workflow, but in this process, which spares each job its imports."""
+    return any_snakefile_here(folder, *snakemake_command(*words, config=config)[3:])
+
+
+def any_snakefile_here(folder, *words):
     from snakemake import cli, script
     from snakemake.scheduling.job_scheduler import JobScheduler
 
@@ -122,8 +126,6 @@ def snakemake_here(folder, *words, config="study.yaml"):
         except SystemExit as stop:
             raise subprocess.CalledProcessError(stop.code, file) from None
 
-    arguments = snakemake_command(*words, config=config)[3:]
-    arguments[arguments.index("--cores") + 1] = "1"
     printed, status = StringIO(), 0
     with (
         chdir(folder),
@@ -136,7 +138,7 @@ def snakemake_here(folder, *words, config="study.yaml"):
         redirect_stderr(printed),
     ):
         try:
-            cli.main(arguments)
+            cli.main([*map(str, words), "--cores", "1"])
         except SystemExit as stop:
             status = stop.code
     logs = Path(folder).glob("results/*/logs/*.log")

@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pytest
 import yaml
-from studies import FILED, ROOT, run
+from studies import FILED, ROOT, any_snakefile_here, run
 
 import eepas_core
 from eepas_core.artefacts import read_json
@@ -35,7 +35,7 @@ def finished_example(small, tmp_path_factory):
     config = yaml.safe_load((folder / "config.yaml").read_text())
     quick = {"eepas": {"models": [], "eepas": {"stages": [{"free": ["mu"]}]}}}
     (folder / "config.yaml").write_text(yaml.safe_dump(merged(config, quick)))
-    outer(folder.parent, "--snakefile", folder / "Snakefile", "--directory", folder)
+    any_snakefile_here(folder.parent, "--snakefile", folder / "Snakefile", "--directory", folder)
     return folder
 
 
@@ -58,7 +58,7 @@ def test_a_catalog_that_is_made_again_is_used_in_the_same_run(example):
     before = (example / "expected.txt").read_text()
     bulletin = pd.read_csv(example / "data/bulletin.csv")
     bulletin.iloc[::2].to_csv(example / "data/bulletin.csv", index=False)
-    outer(example)
+    any_snakefile_here(example)
     assert (example / "expected.txt").read_text() != before
 
 
