@@ -59,7 +59,7 @@ def as_listed(
             yield events[time <= time[row]], own
     elif kind == "late":
         # Later events stay, so nothing but the gap itself shows that the list was late.
-        is_small = events["magnitude"] < settings["magnitudes"]["m0"] + LATE_UNDER
+        is_small = events["magnitude"] < float(settings["magnitudes"]["m0"]) + LATE_UNDER
         for _, own in questions.groupby("after"):
             before = pd.to_datetime(own["start"]).to_numpy()[:, None] - time.to_numpy()
             days = before / np.timedelta64(1, "D")
@@ -71,7 +71,7 @@ def as_listed(
         )
         yield pd.concat([events, copies]).sort_values("time", kind="stable"), questions
     else:
-        too_deep = settings["catalog"]["max_depth_km"] + 5
+        too_deep = float(settings["catalog"]["max_depth_km"]) + 5
         depth = events["depth"].mask(events.index.isin(mainshocks.index), too_deep)
         yield events.assign(depth=depth), questions
 
