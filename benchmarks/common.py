@@ -58,8 +58,12 @@ def region_settings(region: str) -> dict[str, Any]:
 
 
 def with_defaults(name: str) -> dict[str, Any]:
-    """A shipped study's catalog, regions and periods, with every other setting at its default."""
+    """A shipped study's catalog, regions and periods, with the models at their defaults.
+
+    The catalog is taken as it stands, so that ways to treat its early years can be compared.
+    """
     kept = {key: shipped(name)[key] for key in ("study", "catalog", "regions", "periods")}
+    kept["catalog"]["allow_for_missing_data"] = False
     return kept | {"magnitudes": {"m0": 2.45 if name == "italy" else 2.95, "m_target": 4.95}}
 
 
