@@ -50,7 +50,7 @@ def test_the_catalogs_faults_lead_and_the_counts_follow(run):
 def test_a_rival_is_scored(run):
     lines, results = run
     (rival,) = read_json(results / "rivals.json")["rivals"]
-    (line,) = (line for line in lines if line.startswith("  Gain over \\u0395"))
+    (line,) = (line for line in lines if line.startswith(r"  Gain over \N{GREEK"))
     assert f"{rival['information_gain']['eepas']['value']:+.2f}" in line and "updated" in line
 
 
