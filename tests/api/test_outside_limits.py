@@ -152,7 +152,7 @@ def test_init_keeps_the_greatest_shock_within_its_limits():
 def test_real_shocks_below_the_default_limit(shared, tmp_path, region, box, m0, last, magnitude):
     events = eepas_core.read_catalog(shared / f"data/{region}.csv.gz").events
     events = events[events["time"] < last].query("@box[0][0] - 5 < longitude < @box[0][1] + 5")
-    if magnitude == 8:  # at the depth that Japan's agency gave it
+    if magnitude == 8:  # this catalog has it at 27 km, within the limit
         events.loc[events["magnitude"][-20:].idxmax(), "depth"] = 45
     study = STUDY | {
         "catalog": {},

@@ -37,7 +37,7 @@ class Mainshock:
     magnitude: float
 
     @classmethod
-    def in_row(cls, data: Dataset, row: int) -> Self:
+    def in_row(cls, data: Dataset, row: int | np.integer) -> Self:
         event = data.catalog.iloc[row]
         numbers = (float(event[name]) for name in ("longitude", "latitude", "magnitude"))
         return cls(int(row), event["time"].to_pydatetime(), *numbers)
