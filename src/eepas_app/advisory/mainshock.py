@@ -169,7 +169,7 @@ def is_revision(data: Dataset, mainshock: Mainshock, earlier: Mainshock) -> bool
 
     is_near = (data.catalog["time"] - earlier.time).abs() <= _TIME_TOLERANCE
     is_large = data.events.m >= min(earlier.magnitude, mainshock.magnitude) - _COMPARABLE
-    shocks = [Mainshock.in_row(data, row) for row in np.flatnonzero(is_near & is_large)]
+    shocks = [Mainshock.in_row(data, row) for row in np.flatnonzero(is_near & is_large).tolist()]
     return (
         min(shocks, key=difference_km, default=None) == mainshock
         and mainshock.km_from(earlier.longitude, earlier.latitude) <= _REVISION_KM

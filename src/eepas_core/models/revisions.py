@@ -28,8 +28,9 @@ def superseded(models: Mapping[str, Settings] | None) -> list[str]:
     for name in MODELS:
         if not models or name not in models or name not in REVISIONS:
             continue
-        revision = models[name].get("revision")
-        if isinstance(revision, int) and revision > REVISIONS[name]:
+        typed = str(models[name].get("revision"))  # a study file's values are all text
+        revision = int(typed) if typed.isdecimal() else 0
+        if revision > REVISIONS[name]:
             raise InputError(f"{MODELS[name].label} was fitted by a later release. Upgrade eepas.")
         if revision != REVISIONS[name] or set(MODELS[name].needs) & set(found):
             found.append(name)
