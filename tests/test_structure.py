@@ -59,7 +59,7 @@ def test_every_public_name_exists():
 
 def test_every_job_runs_a_script_and_every_script_has_its_rule():
     rules = "".join(file.read_text("utf-8") for file in ROOT.glob("workflow/rules/*.smk"))
-    named = re.findall(r'script:\s+"../scripts/(\w+)\.py"', rules)
+    named = re.findall(r'script:\s+located\("../scripts/(\w+)\.py"', rules)
     assert sorted(named) == sorted(file.stem for file in ROOT.glob("workflow/scripts/*.py"))
     assert not re.search(r"^ +(run|shell):", rules, re.MULTILINE)
     assert f'RELEASE = "{VERSION}"' in rules

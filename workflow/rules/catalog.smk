@@ -43,7 +43,7 @@ for number, (path, download) in enumerate(PLAN.downloads.items(), 1):
             path=lambda wildcards, path=path: path,
             wanted=download.wanted.model_dump(mode="json"),
         script:
-            "../scripts/download.py"
+            located("../scripts/download.py")
 
 
 rule simulate:
@@ -72,7 +72,7 @@ rule simulate:
         ),
         files=by_study(region_files),
     script:
-        "../scripts/simulate.py"
+        located("../scripts/simulate.py")
 
 
 rule catalog:
@@ -109,7 +109,7 @@ rule catalog:
         ),
         files=by_study(catalog_files),
     script:
-        "../scripts/catalog.py"
+        located("../scripts/catalog.py")
 
 
 rule b_value:
@@ -132,7 +132,7 @@ rule b_value:
     params:
         study=study_keys(*PERIOD_KEYS, "magnitudes", "catalog.round_magnitudes_to"),
     script:
-        "../scripts/b_value.py"
+        located("../scripts/b_value.py")
 
 
 rule health:
@@ -155,4 +155,4 @@ rule health:
     params:
         study=study_keys(*DATASET_KEYS),
     script:
-        "../scripts/health.py"
+        located("../scripts/health.py")

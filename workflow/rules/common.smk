@@ -149,6 +149,16 @@ def restore_dates():
     receipts.restore_dates(Path(PLAN.layout.results(name)) for name in PLAN.studies)
 
 
+# Scripts
+
+
+def located(script):
+    """A script's path as it is, but in full within `gitfile`, where Snakemake can take no other."""
+    if git_url := re.fullmatch(r"(git\+file:.*)/rules/\w+\.smk(@.*)", str(workflow.snakefile)):
+        return git_url[1] + script.removeprefix("..") + git_url[2]
+    return script
+
+
 # Resources
 
 

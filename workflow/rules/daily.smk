@@ -29,4 +29,4 @@ rule update_issue_score:
     params:
         study=study_keys(*EVERY_KEY, "folder"),
     script:
-        "../scripts/daily.py"
+        located("../scripts/daily.py")

@@ -53,7 +53,7 @@ rule ppe:
     params:
         study=study_keys(*LEARNING_KEYS, "ppe", "frozen"),
     script:
-        "../scripts/ppe.py"
+        located("../scripts/ppe.py")
 
 
 rule aftershocks:
@@ -76,7 +76,7 @@ rule aftershocks:
     params:
         study=study_keys(*LEARNING_KEYS, "aftershocks", "frozen"),
     script:
-        "../scripts/aftershocks.py"
+        located("../scripts/aftershocks.py")
 
 
 rule weights:
@@ -100,7 +100,7 @@ rule weights:
     params:
         study=study_keys(*LEARNING_KEYS, "aftershocks", "weights", "eepas.mean_weight", "frozen"),
     script:
-        "../scripts/weights.py"
+        located("../scripts/weights.py")
 
 
 rule psi:
@@ -123,7 +123,7 @@ rule psi:
     params:
         study=study_keys(*DATASET_KEYS, "psi"),
     script:
-        "../scripts/psi.py"
+        located("../scripts/psi.py")
 
 
 rule eepas_starts:
@@ -149,7 +149,7 @@ rule eepas_starts:
         study=stage_keys,
         stage=lambda wildcards: stage_of(wildcards).model_dump(),
     script:
-        "../scripts/eepas_starts.py"
+        located("../scripts/eepas_starts.py")
 
 
 rule eepas_stage:
@@ -177,7 +177,7 @@ rule eepas_stage:
         study=stage_keys,
         stage=lambda wildcards: stage_of(wildcards).model_dump(),
     script:
-        "../scripts/eepas_stage.py"
+        located("../scripts/eepas_stage.py")
 
 
 rule eepas:
@@ -201,7 +201,7 @@ rule eepas:
         study=study_keys(*LEARNING_KEYS, *VARIANT_KEYS),
         stages=by_study(stage_files),
     script:
-        "../scripts/eepas.py"
+        located("../scripts/eepas.py")
 
 
 rule uncertainty:
@@ -228,7 +228,7 @@ rule uncertainty:
             *LEARNING_KEYS, *VARIANT_KEYS, "eepas.stages", "eepas.priors", "uncertainty.level"
         ),
     script:
-        "../scripts/uncertainty.py"
+        located("../scripts/uncertainty.py")
 
 
 rule count_band:
@@ -253,4 +253,4 @@ rule count_band:
     params:
         study=study_keys(*LEARNING_KEYS, *VARIANT_KEYS, *WINDOW_KEYS, "integration.forecast"),
     script:
-        "../scripts/count_band.py"
+        located("../scripts/count_band.py")

@@ -33,7 +33,7 @@ rule evaluation:
     params:
         study=study_keys(*FORECAST_KEYS, *WINDOW_KEYS, *SCORING_KEYS),
     script:
-        "../scripts/evaluation.py"
+        located("../scripts/evaluation.py")
 
 
 rule horizons:
@@ -57,7 +57,7 @@ rule horizons:
         ),
         refits=by_study(refit_dates),
     script:
-        "../scripts/horizons.py"
+        located("../scripts/horizons.py")
 
 
 rule validation:
@@ -91,7 +91,7 @@ rule validation:
         candidates=by_study(candidate_keys),
         packages=by_study(model_packages),
     script:
-        "../scripts/validation.py"
+        located("../scripts/validation.py")
 
 
 rule rivals:
@@ -122,4 +122,4 @@ rule rivals:
         ),
         files=by_study(rival_files),
     script:
-        "../scripts/rivals.py"
+        located("../scripts/rivals.py")

@@ -74,7 +74,7 @@ for number, (study, part, windows, files) in enumerate(SHARES, 1):
             windows=[list(window) for window in windows],
             packages=by_study(model_packages),
         script:
-            "../scripts/forecast_windows.py"
+            located("../scripts/forecast_windows.py")
 
 
 rule export_dat:
@@ -95,4 +95,4 @@ rule export_dat:
     params:
         study=study_keys(*CHOICE_KEYS, *WINDOW_KEYS, "catalog.min_depth_km", "catalog.max_depth_km"),
     script:
-        "../scripts/export_dat.py"
+        located("../scripts/export_dat.py")

@@ -50,7 +50,7 @@ rule fit_again:
     params:
         study=study_keys(*FIT_KEYS, "study", "regions", "periods", "integration"),
     script:
-        "../scripts/fit_again.py"
+        located("../scripts/fit_again.py")
 
 
 rule sup:
@@ -72,7 +72,7 @@ rule sup:
     params:
         study=study_keys(*LEARNING_KEYS),
     script:
-        "../scripts/sup.py"
+        located("../scripts/sup.py")
 
 
 rule smoothing:
@@ -95,7 +95,7 @@ rule smoothing:
     params:
         study=study_keys(*LEARNING_KEYS, "smoothing", "frozen"),
     script:
-        "../scripts/smoothing.py"
+        located("../scripts/smoothing.py")
 
 
 rule etas:
@@ -119,7 +119,7 @@ rule etas:
     params:
         study=study_keys(*LEARNING_KEYS, "frozen"),
     script:
-        "../scripts/etas.py"
+        located("../scripts/etas.py")
 
 
 rule ensemble:
@@ -143,7 +143,7 @@ rule ensemble:
     params:
         study=study_keys(*LEARNING_KEYS, "magnitudes", "smoothing", "eepas.priors.centre", "frozen"),
     script:
-        "../scripts/ensemble.py"
+        located("../scripts/ensemble.py")
 
 
 for model in sorted({name for study in PLAN.studies.values() for name in study.custom_models}):
@@ -173,7 +173,7 @@ for model in sorted({name for study in PLAN.studies.values() for name in study.c
             files=by_study(code_of(model)),
             packages=by_study(model_packages),
         script:
-            "../scripts/custom_model.py"
+            located("../scripts/custom_model.py")
 
 
 rule parameters:
@@ -201,7 +201,7 @@ rule parameters:
         model_settings=by_study(model_settings),
         fit_settings=by_study(fit_settings),
     script:
-        "../scripts/parameters.py"
+        located("../scripts/parameters.py")
 
 
 # A rule for each refit, since the files that it writes depend on its study's models.
@@ -236,7 +236,7 @@ for number, (study, day) in enumerate(REFITS, 1):
             day=day,
             packages=by_study(model_packages),
         script:
-            "../scripts/refit.py"
+            located("../scripts/refit.py")
 
 
 rule refits:
@@ -262,4 +262,4 @@ rule refits:
         study=study_keys(*CHOICE_KEYS),
         refits=by_study(refit_dates),
     script:
-        "../scripts/refits.py"
+        located("../scripts/refits.py")

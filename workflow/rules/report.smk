@@ -49,7 +49,7 @@ rule provenance:
         study=study_keys(*EVERY_KEY),
         files=by_study(input_files),
     script:
-        "../scripts/provenance.py"
+        located("../scripts/provenance.py")
 
 
 rule outlook:
@@ -77,7 +77,7 @@ rule outlook:
     params:
         study=study_keys(*FORECAST_KEYS),
     script:
-        "../scripts/outlook.py"
+        located("../scripts/outlook.py")
 
 
 rule report_page:
@@ -129,7 +129,7 @@ rule report_page:
     params:
         study=study_keys(*EVERY_KEY),
     script:
-        "../scripts/report_page.py"
+        located("../scripts/report_page.py")
 
 
 if COMPARISON:
@@ -165,4 +165,4 @@ if COMPARISON:
             models={name: chosen(study) for name, study in PLAN.studies.items()},
             tested=[name for name in PLAN.studies if is_tested(PLAN.studies[name])],
         script:
-            "../scripts/comparison.py"
+            located("../scripts/comparison.py")
