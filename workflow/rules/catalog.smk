@@ -1,20 +1,5 @@
 # Get the catalog, keep the events that the study uses, and describe their magnitudes.
 
-from eepas_app.workflow.plan import catalog_files, region_files
-from eepas_catalog.download.fetch import still_to_fetch
-
-
-def lacks_events(path):
-    """Whether that download is absent, or too narrow for the studies that read it."""
-    return lambda: bool(still_to_fetch(path, PLAN.downloads[path].wanted))
-
-
-def download_record(study):
-    """The catalog stage waits for its download, but reruns only if that has something to fetch."""
-    paths = [path for path in study.catalog.paths if path in PLAN.downloads]
-    records = {path: f"results/{PLAN.downloads[path].study.study}/download.json" for path in paths}
-    return [each if lacks_events(path)() else ancient(each) for path, each in records.items()]
-
 
 for number, (path, download) in enumerate(PLAN.downloads.items(), 1):
 

@@ -132,7 +132,9 @@ def settings_file(rule_name, script=None, is_due=None):
         PLANNED[receipt] = settings
         must_run = bool(reasons) or bool(is_due and is_due())
         # Each has a folder of its own, since Snakemake may list a folder only once in a run.
-        parts = [p for p in receipt.with_suffix("").parts if p not in ("/", "..", "receipts")]
+        parts = [
+            p for p in receipt.with_suffix("").parts if p not in (os.sep, os.pardir, "receipts")
+        ]
         path = Path(".snakemake", "settings", *parts, "settings.json")
         receipts.write_settings(path, settings, outdated=outputs if must_run else [])
         return local(str(path)) if must_run else ancient(local(str(path)))

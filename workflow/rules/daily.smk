@@ -1,12 +1,6 @@
 # The job that an agency runs every day. See docs/how-to/run-every-day.md.
 
 
-def first_fit(study):
-    """The fit is an input only while it is absent: otherwise each new event would refit it."""
-    is_fitted = study.frozen or Path(PLAN.layout.results(study.study), "parameters.json").exists()
-    return [] if is_fitted else ["parameters.json"]
-
-
 rule update_issue_score:
     """Bring the catalog up to now, issue tomorrow's forecasts, and score the finished ones.
 

@@ -1,38 +1,5 @@
 # The paper's models: PPE, the aftershock model and its weights, Ψ, and the stages of EEPAS's fit.
 
-from eepas_app.workflow.plan import eepas_stages, start_files
-
-
-def stage_of(wildcards):
-    stages = by_study(eepas_stages)(wildcards)
-    with short_errors():
-        if not 1 <= int(wildcards.stage) <= len(stages):
-            raise InputError(f"The study {wildcards.study} has no EEPAS stage {wildcards.stage}.")
-    return stages[int(wildcards.stage) - 1]
-
-
-def stage_keys(wildcards):
-    keys = [*LEARNING_KEYS, *VARIANT_KEYS, "eepas.initial", "eepas.bounds", "eepas.widening"]
-    return study_keys(*keys, *["eepas.priors"] * stage_of(wildcards).priors)(wildcards)
-
-
-def previous_stage(wildcards):
-    number = int(wildcards.stage) - 1
-    return f"results/{wildcards.study}/eepas/stage_{number}.json" if number else []
-
-
-def shares_of_starts(wildcards):
-    stage_of(wildcards)
-    return results(lambda study: start_files(study, int(wildcards.stage)))(wildcards)
-
-
-def stage_files(study):
-    return [f"eepas/stage_{number}.json" for number, _ in enumerate(eepas_stages(study), 1)]
-
-
-def starts_from_psi(study):
-    return study.eepas.initial == "psi"
-
 
 rule ppe:
     """Fit Proximity to Past Earthquakes."""

@@ -1,17 +1,5 @@
 # Score the forecasts: in the testing period, and inside the learning period.
 
-from eepas_app.workflow.plan import rival_files
-from eepas_core.pipeline.candidates import candidates
-
-
-def evaluation_threads(wildcards):
-    """With no stored grids to read, the evaluation makes the forecasts itself."""
-    return 1 if PLAN.studies[wildcards.study].forecast.stores_grids else 4
-
-
-def candidate_keys(study):
-    return {name: pick(each, FIT_KEYS + FORECAST_KEYS) for name, each in candidates(study).items()}
-
 
 rule evaluation:
     """Test and score the pseudo-prospective forecasts."""

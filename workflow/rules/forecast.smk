@@ -1,48 +1,5 @@
 # Pseudo-prospective forecasts from the frozen parameters.
 
-from eepas_core.models.base.interface import forecast_path
-from eepas_core.models.registry import ablations
-
-
-def stored_windows(study):
-    return study.testing_windows if study.forecast.stores_grids else []
-
-
-def forecast_files(study, windows=None, with_ablations=False):
-    """By default, those of every stored window."""
-    names = chosen(study) + ablations(chosen(study)) * with_ablations
-    windows = stored_windows(study) if windows is None else windows
-    return [forecast_path(name, start) for start, _ in windows for name in names]
-
-
-def next_files(study):
-    """The forecasts of the window after the catalog."""
-    return [f"next/{name}.parquet" for name in chosen(study)]
-
-
-def shares_of_windows(study):
-    """For each job, its number, its windows and its files. The first also forecasts `next/`."""
-    windows = stored_windows(study)
-    jobs = max(min(study.forecast.jobs, len(windows)), 1)
-    for part in range(jobs):
-        files = forecast_files(study, windows[part::jobs], with_ablations=True)
-        ahead = [] if part else [*next_files(study), "next/by_component.parquet"]
-        yield part + 1, windows[part::jobs], files + ahead
-
-
-def every_forecast(wildcards):
-    tested_studies()
-    return [f"results/{study.study}/{file}" for study, _, _, files in SHARES for file in files]
-
-
-def exported_files(study):
-    if not study.forecast.stores_grids:
-        raise InputError(
-            f"The study {study.study} stores no grid for its windows, so there is nothing to "
-            "export. Set `forecast.store_grids: true`."
-        )
-    return forecast_files(study)
-
 
 # A rule for each job, since the files that a job writes depend on its study.
 SHARES = [(study, *share) for study in PLAN.studies.values() for share in shares_of_windows(study)]

@@ -1,33 +1,9 @@
 # Fit the other models, and gather the parameters. Fits have priority: the forecasts wait for them.
 
-from eepas_app.workflow.plan import refit_files
-from eepas_core.fitted.parameters import model_settings
-from eepas_core.fitted.staleness import fit_settings
-from eepas_core.models.revisions import superseded
 
 FITTED_AGAIN = {
     "fitted_again": result_if(lambda study: superseded(study.frozen.models), "fit_again.json")
 }
-
-
-def fit_files(study):
-    return [f"{name}.json" for name in chosen(study)]
-
-
-def refit_keys(study):
-    """Only a custom model is fitted on the grid."""
-    return pick(study, FIT_KEYS + GRID_KEYS * bool(study.custom_models))
-
-
-def code_of(model):
-    return lambda study: model_files(study, model)
-
-
-def earlier_run_files(study):
-    """Those that are still there, of the run that its superseded parameters come from."""
-    names = ["parameters.json", "catalog.parquet", "catalog.json", "regions.json"]
-    paths = [Path(study.frozen.run).with_name(name) for name in names] if study.frozen.run else []
-    return [str(path) for path in paths if path.is_file()]
 
 
 rule fit_again:
@@ -102,8 +78,8 @@ rule etas:
     """Fit ETAS, with the smoothed seismicity as its background."""
     input:
         **LEARNING_SET,
-        smoothing="results/{study}/smoothing.json",
         **FITTED_AGAIN,
+        smoothing="results/{study}/smoothing.json",
         settings=settings_file("etas"),
     output:
         fit="results/{study}/etas.json",
@@ -126,8 +102,8 @@ rule ensemble:
     """Learn the ensemble's weights from out-of-sample forecasts of the learning period."""
     input:
         **LEARNING_SET,
-        events="results/{study}/events.parquet",
         **FITTED_AGAIN,
+        events="results/{study}/events.parquet",
         settings=settings_file("ensemble"),
     output:
         fit="results/{study}/ensemble.json",
@@ -214,9 +190,9 @@ for number, (study, day) in enumerate(REFITS, 1):
             f"refit_{number}"
         input:
             **DATASET,
+            **FITTED_AGAIN,
             events="results/{study}/events.parquet",
             model_files=users_files(model_files),
-            **FITTED_AGAIN,
             settings=settings_file(f"refit_{number}", "refit"),
         output:
             [f"results/{{study}}/{file}" for file in refit_files(study, day)],

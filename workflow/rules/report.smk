@@ -1,31 +1,9 @@
 # What people read: the next forecast, the report, and the comparison of several studies.
 
-from eepas_core.pipeline.studies import study_class
 
 EVERY_KEY = [key for key in study_class().model_fields if key != "folder"]
 COMPARISON = [f"results/{PLAN.first}/comparison.{kind}" for kind in ("json", "csv")]
 COMPARISON *= len(PLAN.studies) > 1
-
-
-def input_files(study):
-    return [*study.catalog.paths, *study.regions.paths.values(), *model_files(study)]
-
-
-def is_tested(study):
-    return bool(study.periods.testing_end)
-
-
-def has_psi(study):
-    return has_eepas(study) and study.psi.enabled
-
-
-def has_uncertainty(study):
-    return has_eepas(study) and study.uncertainty.enabled
-
-
-def has_count_band(study):
-    """The band is that of one frozen fit, and would be slow to work out for thousands of windows."""
-    return has_uncertainty(study) and stored_windows(study) and not refit_dates(study)
 
 
 rule provenance:

@@ -36,12 +36,6 @@ if workflow.overwrite_workdir:
     os.environ.update({ENTERED: str(Path.cwd())})
 
 
-rule results_folder:
-    """Never runs. Its input shows where a module's `prefix` puts the results."""
-    input:
-        "results/study",
-
-
 @contextmanager
 def short_errors():
     """End with the message alone: Snakemake would wrap an exception in a traceback."""
