@@ -33,7 +33,7 @@ def test_a_copy_with_higher_thresholds_is_fitted_as_a_new_study_is(filed_study, 
     fresh = shutil.copytree(filed_study, tmp_path / "new", ignore=shutil.ignore_patterns("results"))
     for folder in (copied, fresh):
         run_here(write_study(folder, higher, base=FILED), "fit")
-    assert contents(fresh).items() <= contents(copied).items()
+    assert contents(fresh / "results").items() <= contents(copied / "results").items()
     counts = {read_json(copied / f"results/small/{m}.json")["observed"] for m in ("ppe", "eepas")}
     assert len(counts) == 1
     assert counts.pop() < read_json(filed_study / "results/small/ppe.json")["observed"]

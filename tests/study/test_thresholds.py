@@ -29,6 +29,7 @@ def thresholds(study):
         ({"catalog": {"round_magnitudes_to": 0.5}}, [2.75, 4.25, 7.25]),
         ({"catalog": {"round_magnitudes_to": 0}}, [3, 4.5, 7.5]),
         ({"magnitudes": {"to_bin_edges": False}}, [3, 4.5, 7.5]),
+        ({"eepas": {"initial": {"mu": 0.5}}}, [3, 4.5, 7.5]),
     ],
 )
 def test_they_move_to_the_edges_of_their_bins_once(changes, expected):

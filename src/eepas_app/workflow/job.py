@@ -45,7 +45,8 @@ class Job:
     def read(self, path: str, kind: type[T]) -> T:
         record = read_json(path)
         self.simulated |= record["simulated"]
-        return kind.from_record(record) if hasattr(kind, "from_record") else typed(kind, record)
+        from_record = getattr(kind, "from_record", None)
+        return from_record(record) if from_record else typed(kind, record)
 
     def read_if_given(self, path: str | None, kind: type[T]) -> T | None:
         return self.read(path, kind) if path else None

@@ -44,7 +44,7 @@ class StudyFit:
 
     @property
     def warnings(self) -> list[str]:
-        return [text for each in (self.b_value, *self.fits.values()) for text in each.warnings]
+        return self.b_value.warnings + [text for fit in self.fits.values() for text in fit.warnings]
 
 
 def fit_models(study: Study, data: Dataset, events: pd.DataFrame) -> StudyFit:

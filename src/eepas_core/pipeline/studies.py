@@ -10,6 +10,7 @@ from pydantic import create_model
 from eepas_catalog.errors import InputError
 from eepas_core.fitted.parameters import read_run, with_earlier_run
 from eepas_core.models.eepas.defaults import settle
+from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.registry import MODELS
 from eepas_core.pipeline.custom_models import with_custom_models
 from eepas_core.pipeline.layout import Origin
@@ -79,6 +80,9 @@ def resolve(settings: Mapping[str, Any], origin: Origin | None = None) -> Study:
 
 def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
     study = _with_paths(conform(study_class(), settings), origin)
+    if study.magnitudes.to_bin_edges is None:  # published starting values suit their thresholds
+        is_published = "initial" in study.section(EepasSettings).model_fields_set
+        study = study.changed(magnitudes=study.magnitudes.changed(to_bin_edges=not is_published))
     if study.magnitudes.to_bin_edges and not study.frozen:  # parameters hold for their thresholds
         bin_width = study.catalog.round_magnitudes_to
         study = study.changed(magnitudes=study.magnitudes.on_bin_edges(bin_width))

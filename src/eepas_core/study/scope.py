@@ -116,11 +116,12 @@ def _pair(step: Any) -> Any:
 
 
 class Magnitudes(MagnitudeRange):
-    to_bin_edges: bool = key(
-        True,
+    to_bin_edges: bool | None = key(
+        None,
         "Move `m0`, `m_target` and `m_max` to [the edges of their bins]"
-        "(../methods/magnitudes.md#thresholds-and-bins), as 5.0 to 4.95. Turn it off only to "
-        "reproduce a published study. Beside `frozen` parameters, they are never moved.",
+        "(../methods/magnitudes.md#thresholds-and-bins), as 5.0 to 4.95. By default true, unless "
+        "the study sets `eepas.initial`, as the paper's do. Beside `frozen` parameters, they are "
+        "never moved.",
     )
     b_value: Annotated[Number, Field(ge=0.2, le=3)] | Literal["estimate"] = key(
         "estimate", "The Gutenberg–Richter b-value, or `estimate`."

@@ -1,7 +1,7 @@
 """Fit PPE's a, d and s."""
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy  # loads `optimize` on first use, so a job that only reads a fit is spared it
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
@@ -37,7 +37,9 @@ def fit_ppe(learning: Learning, settings: PpeSettings, frozen: ppe.PpeParameters
         scan = np.linspace(np.log(low), np.log(high), _SCAN)
         peak = int(np.argmin([loss(log_d) for log_d in scan]))
         around = (scan[max(peak - 1, 0)], scan[min(peak + 1, _SCAN - 1)])
-        search = minimize_scalar(loss, bounds=around, method="bounded", options={"xatol": 1e-7})
+        search = scipy.optimize.minimize_scalar(
+            loss, bounds=around, method="bounded", options={"xatol": 1e-7}
+        )
         d, converged = float(np.exp(search.x)), bool(search.success)
         a, s = mixture.best_coefficients(*_parts(learning, d)).tolist()
         best = ppe.PpeParameters(a, d, max(s, _SMALLEST_S))
