@@ -54,7 +54,7 @@ def find_eras(
     while end:
         eras.insert(0, era(int(opening[end]), end))
         end = eras[0].first
-    return _with_cautious_limits(_without_small_steps(eras), counts.any(axis=1), opens_year)
+    return _with_cautious_limits(_without_small_steps(eras), counts.sum(axis=1) > 0, opens_year)
 
 
 def _curves(bins: int, b_value: float) -> tuple[Floats, Integers]:
