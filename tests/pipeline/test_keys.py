@@ -61,6 +61,7 @@ CHANGES = {
     },
     "b_value": {
         "magnitudes.m_max": 7.05,
+        "magnitudes.corner": 7,
         "magnitudes.to_bin_edges": False,
         "magnitudes.b_value": 1.1,
         "magnitudes.b_method": "classic",

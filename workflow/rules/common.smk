@@ -90,7 +90,7 @@ DATASET_KEYS = [
     "catalog.min_depth_km",
     "catalog.max_depth_km",
 ]
-THRESHOLD_KEYS = [*DATASET_KEYS, "magnitudes.m_max", "delay_days"]
+THRESHOLD_KEYS = [*DATASET_KEYS, "magnitudes.m_max", "magnitudes.corner", "delay_days"]
 LEARNING_KEYS = [*THRESHOLD_KEYS, "integration.fit"]
 VARIANT_KEYS = ["eepas.lead_time_years", "eepas.hybrid", "eepas.compensation", "eepas.omega"]
 GRID_KEYS = ["forecast.cell_degrees", "forecast.magnitude_bin"]

@@ -16,6 +16,7 @@ from eepas_core.forecast.forecasters import Forecasters
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.windows import Start, choose_window, unseen_days
 from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.base.taper import low_corner_warning
 from eepas_core.periods import Window
 from eepas_core.study.study import Study
 
@@ -65,6 +66,8 @@ class FittedStudy:
         texts = [unseen_days(self.study, self.catalog, window[0], names)]
         for name, model in self.forecasters.by_name.items():
             texts += model.warnings(self.data.days(window[0])) if name in names else []
+        if (corner := self.study.magnitudes.corner) != "estimate":
+            texts += [low_corner_warning(self.data.events, corner, self.data.days(window[0]))]
         if start is None and not self.data.simulated:
             texts += self.timeliness(window)
         elif self.downloaded and datetime.fromisoformat(window[0]) > self.downloaded:

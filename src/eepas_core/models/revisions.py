@@ -14,7 +14,7 @@ from eepas_core.records import Result
 from eepas_core.study.mappings import Settings
 from eepas_core.study.study import Study
 
-REVISIONS = {"smoothing": 1, "etas": 3, "ensemble": 2}
+REVISIONS = {"smoothing": 2, "etas": 3, "ensemble": 3}
 
 
 def with_revision(name: str, parameters: Settings) -> Settings:

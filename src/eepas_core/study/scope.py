@@ -126,6 +126,11 @@ class Magnitudes(MagnitudeRange):
     b_value: Annotated[Number, Field(ge=0.2, le=3)] | Literal["estimate"] = key(
         "estimate", "The Gutenberg–Richter b-value, or `estimate`."
     )
+    corner: Annotated[Number, Field(le=13)] | Literal["estimate"] = key(
+        "estimate",
+        "The corner magnitude of the [taper](../methods/magnitudes.md#the-taper), or `estimate`. "
+        "Smoothing, ETAS and the ensemble use it.",
+    )
     completeness: list[
         Annotated[tuple[Date, Annotated[Number, Field(ge=-3, le=9.5)]], BeforeValidator(_pair)]
     ] = key(
@@ -152,6 +157,11 @@ class Magnitudes(MagnitudeRange):
                     f"`magnitudes.{higher}` ({high:g}) must be above "
                     f"`magnitudes.{lower}` ({low:g})."
                 )
+        if self.corner != "estimate" and self.corner < self.m_target:
+            raise InputError(
+                f"`magnitudes.corner` ({self.corner:g}) is below `magnitudes.m_target` "
+                f"({self.m_target:g}). Raise it, or set it to `estimate`."
+            )
         for (earlier, _), (later, _) in pairwise(self.completeness):
             if earlier >= later:
                 raise InputError(

@@ -66,6 +66,7 @@ class Thresholds:
     m_max: float
     b_value: float
     delay: float
+    corner: float | None = None  # of the taper; None is estimated. PPE and EEPAS have no taper.
 
     @property
     def beta(self) -> float:

@@ -57,6 +57,7 @@ def thresholds_of(study: Study, b_value: float) -> Thresholds:
         m_max=limits.m_max,
         b_value=b_value,
         delay=study.delay_days,
+        corner=None if limits.corner == "estimate" else limits.corner,
     )
 
 

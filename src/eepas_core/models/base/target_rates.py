@@ -1,7 +1,7 @@
 """How many targets to expect. Each mean rate is counted afresh from the events before a window."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, Span, Thresholds, spans_between, within
+from eepas_core.models.base.taper import Corner
 from eepas_core.models.declustering import sequence_counts
 
 _SHARE_MEMORY_DAYS = 3650.0  # catalogs drift, so the share of targets forgets
@@ -47,13 +48,13 @@ class TargetRates:
     def per_target(self, starts: Floats, edges: Floats, b_value: float | None = None) -> Floats:
         """The earthquakes in each magnitude bin for each target, as [window, bin].
 
-        From m_T up they follow the Gutenberg–Richter law with that b-value; by default, the
-        study's. From m_T down to m0 the slope is that which gives the catalog's share of targets.
-        Below m0 it is the study's b-value.
+        From m_T up they follow the tapered Gutenberg–Richter law with that b-value; by default,
+        the study's. From m_T down to m0 the slope is that which gives the catalog's share of
+        targets. Below m0 it is the study's b-value.
         """
         limits = self.thresholds
-        sizes = replace(limits, b_value=b_value or limits.b_value)
-        shares = np.tile(sizes.target_shares(np.maximum(edges, limits.m_target)), (len(starts), 1))
+        beta = math.log(10) * (b_value or limits.b_value)
+        shares = self.corner.target_shares(starts, np.maximum(edges, limits.m_target), beta)
         if edges[0] < limits.m_target - TOLERANCE:
             slopes = -np.log(self.share_of_targets(starts)) / (limits.m_target - limits.m0)
             below_target = limits.m_target - np.clip(edges, limits.m0, limits.m_target)
@@ -73,6 +74,12 @@ class TargetRates:
         edges = np.append(below[:-1], above)
         counts = self.per_target(np.array([start]), edges, b_value)[0]
         return edges, counts / counts.sum()
+
+    @cached_property
+    def corner(self) -> Corner:
+        events, limits = self.data.events, self.thresholds
+        is_recorded = within(events.t, spans_between(0, np.inf, self._holes))
+        return Corner(events[is_recorded & (events.m >= limits.m_target - TOLERANCE)], limits)
 
     def _per_day(self, counts: Floats | Integers, starts: Floats) -> Floats:
         first = self.data.events.t[0]

@@ -1,4 +1,4 @@
-"""The smoothed map as a forecast: the mean rate of targets so far, with Gutenberg–Richter sizes."""
+"""The smoothed map as a forecast: the mean rate of targets so far, with tapered sizes."""
 
 from dataclasses import dataclass
 
