@@ -2,8 +2,8 @@
 
 python benchmarks/choices.py
 
-Each variant forecasts the last two thirds of each learning period, with weights pooled from the
-other nine regions. The table gives its gain per target over the ensemble as it is.
+Each variant forecasts the last two thirds of each learning period, with its maps mixed as the other
+nine regions suggest. The table gives its gain per target over the ensemble as it is.
 """
 
 from dataclasses import replace
@@ -11,88 +11,84 @@ from typing import Any
 
 import numpy as np
 from common import print_table
-from pooled import pooled_weights
+from out_of_sample import (
+    HORIZONS,
+    HorizonForecasts,
+    first_third,
+    forecast_out_of_sample,
+    trial_ensemble,
+)
+from pooled import best_mixture
 from ten_regions import NAMES, Region
 from threadpoolctl import threadpool_limits
 
 from eepas_core.arrays import Floats
-from eepas_core.models.ensemble.fit import PRIOR_TARGETS, stack
-from eepas_core.models.ensemble.out_of_sample import HorizonForecasts, forecast_out_of_sample
-from eepas_core.models.ensemble.parts import Parts
-from eepas_core.models.ensemble.records import Weighting
-from eepas_core.periods import add_days
+from eepas_core.models.base.from_study import learning_set_of
+from eepas_core.models.base.query import Query
+from eepas_core.models.ensemble.fit import fit_ensemble
+from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.pipeline.fitting import fit_models
 
-ByRegion = list[list[HorizonForecasts]]  # and then by horizon
-SHORTEST_DAYS = 7
+Trials = list[tuple[HorizonForecasts, float]]  # by horizon, with the targets that were expected
 SHOWN = {7: "7 days", 91: "3 months", 365: "12 months", 1826: "60 months"}
 
 
-def forecasts_of(parts: Parts, region: Region, end: float | None = None) -> list[HorizonForecasts]:
-    learning = replace(region.learning, end=end or region.learning.end)
-    horizons = forecast_out_of_sample(parts, learning, SHORTEST_DAYS).horizons
-    return [each for each in horizons if round(each.days) in SHOWN]
+def trials(ensemble: Ensemble, region: Region) -> Trials:
+    limits = region.learning.thresholds
+    edges, found = np.array([limits.m_target, limits.m_max]), []
+    for days in HORIZONS:
+        if round(days) in SHOWN:
+            forecasts = forecast_out_of_sample(ensemble, region, days)
+            query = Query(forecasts.windows, region.data.outline, edges)
+            found.append((forecasts, ensemble.rates(query).sum()))
+    return found
 
 
-def score(forecasts: HorizonForecasts, weighting: Weighting) -> float:
-    weights = np.array(list(weighting.weights.values()))
-    return np.log(weights @ forecasts.at_targets).sum() - weights @ forecasts.expected
-
-
-def from_the_others(regions: ByRegion, without: str = "") -> list[list[Weighting]]:
-    return [
-        [
-            pooled_weights([other[horizon] for other in regions if other is not own], without)
-            for horizon in range(len(own))
-        ]
-        for own in regions
-    ]
-
-
-def scores(regions: ByRegion, without: str = "") -> Floats:
+def scores(regions: list[Trials], without: str = "") -> Floats:
     """Per target, as [region, horizon]."""
-    pairs = map(zip, regions, from_the_others(regions, without))
-    return np.array([[score(f, w) / f.at_targets.shape[1] for f, w in each] for each in pairs])
+    found = np.empty((len(regions), len(SHOWN)))
+    for number, horizon in np.ndindex(found.shape):
+        others = [each[horizon][0] for each in regions]
+        own, expected = others.pop(number), regions[number][horizon][1]
+        rates = best_mixture(others, without) @ own.steady + own.aftershocks
+        found[number, horizon] = (np.log(rates).sum() - expected) / len(rates)
+    return found
 
 
-def with_own_eepas(region: Region) -> Parts:
+def with_memory(ensemble: Ensemble, region: Region, days: float | None) -> Ensemble:
+    study, b_value = first_third(region.study), ensemble.etas.target_rates.thresholds.b_value
+    learning = learning_set_of(study, region.data, b_value)
+    fit = fit_ensemble(learning, ensemble.etas, study.eepas, memory_days=days)
+    return replace(ensemble, parameters=fit.parameters)
+
+
+def with_own_eepas(ensemble: Ensemble, region: Region) -> Ensemble:
     """With the parameters of the study's EEPAS, fitted to the first third."""
-    day = add_days(region.learning.origin, region.parts.etas.smoothing.map.parameters.known_until)
-    early = region.study.until(day).changed(models=["eepas"])
-    fit = fit_models(early, region.data, region.events).fits["eepas"]
-    return replace(region.parts, eepas=fit.parameters)
+    early = first_third(region.study).changed(models=["eepas"])
+    own = fit_models(early, region.data, region.events).fits["eepas"].parameters
+    return replace(ensemble, parameters=ensemble.parameters.model_copy(update={"eepas": own}))
 
 
-def with_own_weights(middle: ByRegion, whole: ByRegion, prior_targets: float) -> Floats:
-    """Weights learned on the middle third, and scored on the last."""
-
-    def on_last_third(early: HorizonForecasts, both: HorizonForecasts, default: Weighting) -> float:
-        own = stack(
-            [early], [1 / early.repeats], np.array(list(default.weights.values())), prior_targets
-        )
-        late_targets = both.at_targets.shape[1] - early.at_targets.shape[1]
-        return (score(both, own) - score(early, own)) / late_targets
-
-    by_region = zip(middle, whole, from_the_others(whole), strict=True)
-    return np.array([list(map(on_last_third, *each)) for each in by_region])
+def with_smoothing(**changes: Any) -> Floats:
+    regions = (Region(name, learning_only=True, smoothing=changes) for name in NAMES)
+    return scores([trials(trial_ensemble(region), region) for region in regions])
 
 
 def main() -> None:
-    def with_parts(**changes: Any) -> Floats:
-        return scores([forecasts_of(replace(each.parts, **changes), each) for each in regions])
-
-    def with_smoothing(**changes: Any) -> Floats:
-        changed = (Region(name, learning_only=True, smoothing=changes) for name in NAMES)
-        return scores([forecasts_of(each.parts, each) for each in changed])
-
     regions = [Region(name, learning_only=True) for name in NAMES]
-    whole = [forecasts_of(each.parts, each) for each in regions]
-    parts = ("ETAS", "smoothing", "EEPAS")
-    variants = {f"Without {part}": scores(whole, part.lower()) for part in parts}
-    variants["ETAS's parents never forgotten"] = with_parts(memory_days=None)
-    variants["ETAS's parents forgotten after 2 years"] = with_parts(memory_days=730.0)
+    fitted = [(trial_ensemble(region), region) for region in regions]
+    as_it_is = [trials(*each) for each in fitted]
+    variants = {
+        f"Without {name}": scores(as_it_is, name.lower()) for name in ("smoothing", "EEPAS")
+    }
+    for name, days in {
+        "Without ETAS": 1e-9,
+        "ETAS's parents never forgotten": None,
+        "ETAS's parents forgotten after 2 years": 730.0,
+    }.items():
+        variants[name] = scores([trials(with_memory(e, r, days), r) for e, r in fitted])
     variants["EEPAS parameters fitted to the region"] = scores(
-        [forecasts_of(with_own_eepas(each), each) for each in regions]
+        [trials(with_own_eepas(e, r), r) for e, r in fitted]
     )
     for key, values in {
         "max_elongation": (1, 12),
@@ -101,20 +97,10 @@ def main() -> None:
         "memory_years": (10, 1000),
     }.items():
         variants |= {f"`smoothing.{key}: {v}`": with_smoothing(**{key: v}) for v in values}
-    base = scores(whole)
-    gains = {name: own - base for name, own in variants.items()}
-
-    ends = ((each.learning.start + 2 * each.learning.end) / 3 for each in regions)
-    middle = [forecasts_of(each.parts, each, end) for each, end in zip(regions, ends, strict=True)]
-    shrunk = {
-        prior_targets: with_own_weights(middle, whole, prior_targets)
-        for prior_targets in (1, PRIOR_TARGETS, 1e6)
-    }
-    gains["Weights hardly shrunk"] = shrunk[1] - shrunk[PRIOR_TARGETS]
-    gains["Pooled weights alone"] = shrunk[1e6] - shrunk[PRIOR_TARGETS]
+    base = scores(as_it_is)
     rows = [
-        [name, *(f"{g.mean():+z.3f} ± {g.std(ddof=1) / len(g) ** 0.5:.3f}" for g in gain.T)]
-        for name, gain in gains.items()
+        [name, *(f"{g.mean():+z.3f} ± {g.std(ddof=1) / len(g) ** 0.5:.3f}" for g in (own - base).T)]
+        for name, own in variants.items()
     ]
     print_table(rows, ["Variant", *SHOWN.values()])
 

@@ -2,8 +2,7 @@
 
 python benchmarks/skill.py
 
-Each region's ensemble uses weights pooled from the other regions. On the stored catalogs, PPE's
-scores and the counts of targets are checked against the reference's.
+On the stored catalogs, PPE's scores and the counts of targets are checked against the reference's.
 """
 
 import json
@@ -12,18 +11,14 @@ from itertools import pairwise
 
 import numpy as np
 from common import DATA, print_table, stored_catalog
-from pooled import pooled_from
 from scipy import stats
-from ten_regions import NAMES, WORLD, WORLD_CATALOG, Region
+from ten_regions import NAMES, Region
 from threadpoolctl import threadpool_limits
 
 from eepas_core.arrays import Floats
 from eepas_core.evaluation.horizons import score_windows
 from eepas_core.evaluation.records import Contribution, Gain
 from eepas_core.forecast.forecasters import Forecasters
-from eepas_core.models.ensemble.fit import fit_ensemble
-from eepas_core.models.ensemble.out_of_sample import OutOfSample, forecast_out_of_sample
-from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import day_windows, whole_windows
 
@@ -50,18 +45,6 @@ def reference_of(name: str, months: int) -> dict | None:
     if not (stored_catalog(name) and REFERENCE_FILE.exists()):
         return None
     return json.loads(REFERENCE_FILE.read_text())[name][str(months)]
-
-
-def fitted_models(region: Region, evidence: dict[str, OutOfSample]) -> Forecasters:
-    name = region.name
-    pooled = pooled_from([each for other, each in evidence.items() if other != name])
-    forecasts = forecast_out_of_sample(region.parts, region.learning)
-    fitted = fit_ensemble(forecasts, region.learning, pooled).parameters
-    own = region.forecasters("sup", "ppe", *RIVALS)
-    ensemble = Ensemble(fitted, own.by_name["etas"])
-    return replace(
-        own, by_name=own.by_name | {"ensemble": ensemble}, ablations=["ensemble_without_eepas"]
-    )
 
 
 def score_days(region: Region, every: Forecasters, days: int) -> list[float]:
@@ -210,11 +193,9 @@ def show_reliability(results: dict[int, dict[str, Scored]]) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        names = [*NAMES, *(WORLD if WORLD_CATALOG.exists() else ())]
-        evidence = {name: Region(name, learning_only=True).out_of_sample() for name in names}
         by_region, by_days = {}, {days: {} for days in SHORT_HORIZONS}
         for region in map(Region, NAMES):
-            models = fitted_models(region, evidence)
+            models = region.forecasters()
             by_region[region.name] = score_months(region, models)
             for days, regions in by_days.items():
                 regions[region.name] = score_days(region, models, days)

@@ -1,6 +1,6 @@
 """The benchmark's ten studies, each run in this process."""
 
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,6 @@ from eepas_catalog.reader import read_catalog
 from eepas_core.arrays import Floats
 from eepas_core.models.base.events import TOLERANCE
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble.out_of_sample import OutOfSample, forecast_out_of_sample
-from eepas_core.models.ensemble.parts import Parts
-from eepas_core.models.ensemble.trial import trial_parts
 from eepas_core.models.spatial.cells import circle_ring, polygon_cells
 from eepas_core.pipeline.studies import resolve, settings_of
 
@@ -66,15 +63,6 @@ class Region(LoadedStudy):
             known = catalog.events["time"] < study.periods.learning_end
             catalog = Catalog(catalog.events[known], catalog.summary)
         super().__init__(study, catalog)
-
-    @cached_property
-    def parts(self) -> Parts:
-        """The ensemble's, fitted to the first third of the learning period."""
-        return trial_parts(self.study, self.data, self.events)
-
-    def out_of_sample(self) -> OutOfSample:
-        """With ETAS's total at every horizon."""
-        return forecast_out_of_sample(self.parts, self.learning, total_etas_from_days=0)
 
     def circles(self, windows: Floats, radius_km: float, step: float) -> tuple[Query, Floats]:
         """Circles inside R, with centres `step` km apart, and their targets as [window, circle]."""

@@ -18,8 +18,6 @@ from eepas_core.models.base.from_study import learning_set_of
 from eepas_core.models.eepas.fit import fit_stage, search
 from eepas_core.models.eepas.stages import first_start, likelihood_of, priors_of, problem_of
 from eepas_core.models.eepas.uncertainty import profile_fit
-from eepas_core.models.ensemble.out_of_sample import forecast_out_of_sample
-from eepas_core.models.ensemble.trial import trial_parts
 from eepas_core.pipeline.fitting import fit_models
 from eepas_core.pipeline.forecasting import forecasters_of
 from eepas_core.pipeline.layout import Origin
@@ -239,11 +237,6 @@ class InProcess:
     def uncertainty(self):
         priors = priors_of(self.study, self.study.eepas.stages[-1])
         return profile_fit(self.likelihood, priors, self.fit("eepas"), self.study.uncertainty.level)
-
-    def out_of_sample(self):
-        """The forecasts that the ensemble's weights are learned from."""
-        parts = trial_parts(self.study, self.data, self.events)
-        return forecast_out_of_sample(parts, self.learning)
 
     def refit(self, stage=None, previous=None, **changes):
         """One EEPAS stage. By default the study's last, from the study's start."""

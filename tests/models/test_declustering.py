@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eepas_core.models.base.events import Events
-from eepas_core.models.declustering import design_effect, sequence_counts, starts_sequence
+from eepas_core.models.declustering import design_effect, starts_sequence
 
 
 def events_at(t, x, y):
@@ -16,20 +16,6 @@ def test_the_design_effect_is_the_size_of_the_sequences(copies):
     assert design_effect(events_at(t, x, y), 8000) == pytest.approx(copies, rel=0.15)
 
 
-@pytest.mark.parametrize(("count", "most_starts"), [(100, 0.7), (300, 0.3), (3000, 0.01)])
-def test_independent_events_count_as_a_sequence_each_however_dense(count, most_starts):
-    random = np.random.default_rng(count)
-    catalogs = [
-        events_at(np.sort(random.uniform(0, 11_000, count)), *random.normal(0, 25, (2, count)))
-        for _ in range(6000 // count)
-    ]
-    counts = [sequence_counts(events) for events in catalogs]
-    assert np.mean(counts) == pytest.approx(1, rel=0.04)
-    assert np.mean([starts_sequence(events) for events in catalogs]) < most_starts
-
-
-def test_a_sequence_counts_once_and_little_more_for_an_earlier_event_there():
-    t, place = np.append(0, 3690 + np.arange(30.0)), np.zeros(31)
-    counts = sequence_counts(events_at(t, place, place))
-    assert counts[:3] == pytest.approx([1, 1 + 90 / 3600, 90 / 3601 / 2])
-    assert counts.sum() == pytest.approx(2.1, abs=0.01)
+def test_a_sequence_starts_after_90_quiet_days_within_50_km():
+    t, x = np.array([0.0, 89, 100, 180]), np.array([0.0, 49, 100, 0])
+    assert starts_sequence(events_at(t, x, 0 * x)).tolist() == [True, False, True, True]

@@ -1,19 +1,18 @@
 import json
 import re
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 from studies import SMALL, InProcess
 
 import eepas_core
 from eepas_core.evaluation.horizons import score_windows
 from eepas_core.models.base.counts import Poisson
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble.fit import FLOOR, stack
-from eepas_core.models.ensemble.out_of_sample import HorizonForecasts
+from eepas_core.models.ensemble.fit import sample_times
 from eepas_core.models.ensemble.precursors import PrecursorMap
 from eepas_core.models.spatial.cells import point_cells
 from eepas_core.periods import windows
@@ -51,36 +50,27 @@ def test_no_model_weight_or_level_sees_past_a_windows_start(small):
     assert raised == {"smoothing", "etas", "ensemble"}
 
 
-def test_the_out_of_sample_parts_are_fitted_to_nothing_that_they_forecast(small):
-    events, trials = small.events.iloc[:, :5], small.out_of_sample()
-    start = pd.Timestamp("1970") + pd.Timedelta(days=trials.horizons[0].windows[0, 0])
-    changed = InProcess(
-        OWN_CATALOG, {"magnitudes": {"b_value": 1.0}}, catalog=with_shocks(events, start)
-    )
-    same = InProcess(OWN_CATALOG, {"magnitudes": {"b_value": 1.0}}, catalog=events)
-    first, second = same.out_of_sample(), changed.out_of_sample()
-    fitted, refitted = (numbers_in(asdict(each.parts.etas.parameters)) for each in (first, second))
-    assert refitted == pytest.approx(fitted, rel=1e-9)
-    assert second.horizons[1].at_targets.shape[1] == first.horizons[1].at_targets.shape[1] + 40
-    assert all(trial.windows.max() <= small.learning.end for trial in trials.horizons)
+def test_the_sample_of_times_integrates_omoris_law_over_a_clustered_catalog(small):
+    learning = small.learning
+    times, days_each = sample_times(learning)
+    t = learning.events.t[learning.events.in_region]
+    lags = times[:, None] - t
+    rates = np.sum((lags > 0) / (lags.clip(0) + 1), axis=1)
+    exact = np.log((learning.end - t + 1) / ((learning.start - t).clip(0) + 1)).sum()
+    assert days_each.sum() == pytest.approx(learning.days)
+    assert rates @ days_each == pytest.approx(exact, rel=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_stacking_finds_the_optimum_that_a_general_optimiser_finds(seed):
-    random, prior = np.random.default_rng(seed), np.array([FLOOR, 0.8, 0.4, 1.0])
-    trial = HorizonForecasts(
-        91.0, np.empty((2, 0)), random.lognormal(0, 1.5, (4, 60)), random.uniform(10, 40, 4), 2.0
-    )
-
-    def loss(free):
-        w = np.append(FLOOR, free)
-        score = (np.log(w @ trial.at_targets).sum() - w @ trial.expected) / 2
-        return -score - 5 * np.sum(np.log(w) - w / prior)
-
-    general = optimize.minimize(loss, prior[1:], bounds=[(1e-6, None)] * 3, tol=1e-13).x
-    found = stack([trial], [0.5], prior, 5.0)
-    assert list(found.weights.values()) == pytest.approx([FLOOR, *general], abs=1e-4)
-    assert sum(found.shares.values()) == pytest.approx(1)
+@pytest.mark.parametrize("days", [30, 365.25, 1826.25])
+def test_aftershocks_take_their_share_from_the_steady_maps(small, days):
+    """Against the mean of evenly spaced forecasts, which are too sparse for shorter windows."""
+    ensemble, learning = small.forecaster("ensemble"), small.learning
+    starts = np.linspace(learning.start, learning.end, 600)
+    per_day = ensemble.triggered.in_region(np.array([starts, starts + days])).mean() / days
+    events = np.sum(learning.events.in_region & (learning.events.t >= learning.start))
+    weights = ensemble.weights(np.array([[0], [days]]))
+    assert weights.pop("etas") == 1
+    assert sum(weights.values()) == pytest.approx(1 - per_day * learning.days / events, abs=0.01)
 
 
 def test_the_precursor_map_spreads_what_each_event_foretells_by_its_widened_kernel(small):
@@ -120,10 +110,10 @@ def test_dense_independent_targets_get_their_number_and_their_chance():
     )
     run = InProcess(OWN_CATALOG, {"magnitudes": {"m_target": 3.25}}, catalog=catalog)
     ensemble, per_day = run.forecaster("ensemble"), count * 10**-0.8 / 14_610
-    for days in (7, 91, 1826):
+    for days in (1, 91, 1826):
         window = np.array([[14_610.0], [14_610 + days]])
         query = Query(window, run.data.outline, np.array([3.25, 6.25]))
-        assert query.ask(ensemble.rates).item() == pytest.approx(per_day * days, rel=0.2)
+        assert query.ask(ensemble.rates).item() == pytest.approx(per_day * days, rel=0.07)
 
 
 def test_what_eepas_adds_is_the_difference_between_the_two_ensembles(small):
@@ -136,9 +126,15 @@ def test_what_eepas_adds_is_the_difference_between_the_two_ensembles(small):
     assert found.sequence_starts.added.targets == results.targets["starts_sequence"].sum()
 
     ensemble = forecasters.by_name["ensemble"]
-    p = ensemble.parameters
-    assert {horizon.weights["eepas"] for horizon in p.without_eepas} == {0}
-    rest = replace(ensemble, parameters=p.model_copy(update={"horizons": p.without_eepas}))
+    horizons = [
+        each.model_copy(
+            update={"weights": w | {"eepas": 0, "smoothing": w["smoothing"] + w["eepas"]}}
+        )
+        for each in ensemble.parameters.horizons
+        for w in [each.weights]
+    ]
+    parameters = ensemble.parameters.model_copy(update={"horizons": horizons})
+    rest = replace(ensemble, parameters=parameters)
     swapped = replace(forecasters, by_name=forecasters.by_name | {"ensemble": rest})
     in_full = score_windows({"2010-01-01": swapped}, windows("2010-01-01", "2016-01-01", 12))
     assert in_full.information_gain(1)["ensemble_vs_ppe"].value == pytest.approx(
@@ -196,7 +192,7 @@ def test_the_ensembles_magnitudes_fall_off_with_the_catalogs_b_value(m_target):
 def test_the_ensemble_forgets_a_parent_over_five_years(small):
     ensemble, window = small.forecaster("ensemble"), small.data.spans([WINDOW])
     own, of_etas = (
-        each.influence(window, 1.0) for each in (ensemble.parts.triggered, ensemble.etas.triggered)
+        each.influence(window, 1.0) for each in (ensemble.triggered, ensemble.etas.triggered)
     )
     years = (window[0, 0] - small.data.events.t[own.rows]) / 365.2
     assert own.expected == pytest.approx(of_etas.expected * np.maximum(1 - years / 5, 0) ** 2)

@@ -71,7 +71,7 @@ def test_every_model_is_scored_and_the_ensemble_explained(reported, results):
     gains = " ".join(signed(gain.value) for _, gain in starts)
     assert f"Starting a sequence ({starts.added.targets}) {gains}" in reported.text("scores")
     share = results.fits["ensemble"].parameters["horizons"][0]["shares"]["etas"]
-    assert re.search(f"1 day [^a-z]*{100 * share:.0f}\\(", reported.text("fits"))
+    assert re.search(f"1 day [^a-z]*{100 * share:.0f} 7 days", reported.text("fits"))
 
 
 def test_every_figure_is_a_file_and_is_embedded_with_alt_text(reported):

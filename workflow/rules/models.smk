@@ -99,11 +99,12 @@ rule etas:
 
 
 rule ensemble:
-    """Learn the ensemble's weights from out-of-sample forecasts of the learning period."""
+    """Weigh the ensemble's parts, so that they add up to the learning period's mean rate."""
     input:
         **LEARNING_SET,
         **FITTED_AGAIN,
-        events="results/{study}/events.parquet",
+        smoothing="results/{study}/smoothing.json",
+        etas="results/{study}/etas.json",
         settings=settings_file("ensemble"),
     output:
         fit="results/{study}/ensemble.json",
@@ -117,7 +118,7 @@ rule ensemble:
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        study=study_keys(*LEARNING_KEYS, "magnitudes", "smoothing", "eepas.priors.centre", "frozen"),
+        study=study_keys(*LEARNING_KEYS, "eepas.priors.centre", "frozen"),
     script:
         located("../scripts/ensemble.py")
 

@@ -1,12 +1,22 @@
 from eepas_app.workflow.inputs import read_carried_fit, read_learning_set
 from eepas_app.workflow.job import running
+from eepas_core.models.base.interface import Fit
+from eepas_core.models.base.target_rates import TargetRates
+from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.ensemble.fit import fit_ensemble
-from eepas_core.models.ensemble.out_of_sample import forecast_out_of_sample
-from eepas_core.models.ensemble.trial import trial_parts
+from eepas_core.models.etas.parameters import EtasParameters
+from eepas_core.models.etas.rates import Etas
+from eepas_core.models.smoothing.map import SmoothedMap
+from eepas_core.models.smoothing.rates import Smoothing, SmoothingFit
+from eepas_core.records import typed
 
 with running(snakemake) as job:
     data, learning = read_learning_set(job, snakemake.input)
     if not (fit := read_carried_fit(job, snakemake.input, "ensemble")):
-        parts = trial_parts(job.study, data, job.read_table(snakemake.input.events))
-        fit = fit_ensemble(forecast_out_of_sample(parts, learning), learning)
+        smoothed = SmoothedMap(job.read(snakemake.input.smoothing, SmoothingFit).parameters, data)
+        etas = Etas(
+            typed(EtasParameters, job.read(snakemake.input.etas, Fit).parameters),
+            Smoothing(smoothed, TargetRates(data, learning.thresholds)),
+        )
+        fit = fit_ensemble(learning, etas, job.study.section(EepasSettings))
     job.write(snakemake.output.fit, fit)

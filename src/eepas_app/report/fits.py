@@ -94,9 +94,9 @@ class AnyFit(Fit):
     bounds_touched: dict[str, str] = {}
     description: str | None = None  # of a custom model
 
-    def shares(self, key: str = "horizons") -> dict[str, dict[str, float]]:
+    def shares(self) -> dict[str, dict[str, float]]:
         """Of an ensemble: its parts' shares of the forecast, by the horizon in words."""
-        rows = self.parameters.get(key) if isinstance(self.parameters, dict) else None
+        rows = self.parameters.get("horizons") if isinstance(self.parameters, dict) else None
         return {
             span_of_days(row["days"]): row["shares"]
             for row in (rows if isinstance(rows, list) else [])

@@ -9,7 +9,6 @@ from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.kernels.declustering import earlier_neighbours
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import Events
-from eepas_core.periods import DAYS_PER_YEAR
 
 _SEQUENCE_KM, _SEQUENCE_DAYS = 50.0, 90.0
 _WEIGHT_KM, _WEIGHT_DAYS = 30.0, 30.0
@@ -37,20 +36,6 @@ def design_effect(targets: Events, days: float) -> float:
 def starts_sequence(events: Events) -> Booleans:
     """Whether none of the others came within 50 km of an event in the 90 days before it."""
     return _neighbours(events, events.count_before(events.t - _SEQUENCE_DAYS), _SEQUENCE_KM) == 0
-
-
-def sequence_counts(events: Events) -> Floats:
-    """How many sequences each event stands for: [n = 0] + c/(n + 1).
-
-    n others came within 50 km of it in the 90 days before, and c is how many that place had in 90
-    days, on average until then. The second term allows for chance: for Poisson events the sum has
-    a mean of 1 however dense they are, while the first term alone falls as e^−c.
-    """
-    recent = _neighbours(events, events.count_before(events.t - _SEQUENCE_DAYS), _SEQUENCE_KM)
-    ever = _neighbours(events, np.zeros(len(events), np.int64), _SEQUENCE_KM)
-    days = np.maximum(events.t - _SEQUENCE_DAYS - events.t[:1], DAYS_PER_YEAR)
-    usual = (ever - recent) * _SEQUENCE_DAYS / days
-    return (recent == 0) + usual / (recent + 1)
 
 
 def _neighbours(events: Events, since: Integers, radius_km: float) -> Floats:

@@ -82,7 +82,7 @@ _BUILT_IN = (
         label="Ensemble",
         description=(
             "combines smoothed seismicity, EEPAS’s precursors and ETAS’s aftershocks, with "
-            "weights that were learned from forecasts made inside the learning period."
+            "weights that make them add up to the catalog’s mean rate."
         ),
         leads=True,
         has_aftershocks=True,

@@ -10,6 +10,7 @@ from eepas_core.fitted.staleness import fit_settings, learnt_from
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import learning_set_of
 from eepas_core.models.base.interface import Fit
+from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.custom.fit import fit_custom
 from eepas_core.models.eepas.aftershocks import AftershockParameters
 from eepas_core.models.eepas.outcome import conclude
@@ -18,15 +19,15 @@ from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings
 from eepas_core.models.eepas.stages import first_start, fit_stages, likelihood_of
 from eepas_core.models.eepas.weights import fit_aftershocks, weigh
 from eepas_core.models.ensemble.fit import fit_ensemble
-from eepas_core.models.ensemble.out_of_sample import forecast_out_of_sample
-from eepas_core.models.ensemble.trial import trial_parts
 from eepas_core.models.etas.fit import fit_etas
+from eepas_core.models.etas.parameters import EtasParameters
+from eepas_core.models.etas.rates import Etas
 from eepas_core.models.ppe.equations import PpeParameters
 from eepas_core.models.ppe.fit import fit_ppe
 from eepas_core.models.ppe.settings import PpeSettings
 from eepas_core.models.registry import carried_fit, chosen
 from eepas_core.models.smoothing.map import SmoothedMap, SmoothingParameters
-from eepas_core.models.smoothing.rates import fit_smoothing
+from eepas_core.models.smoothing.rates import Smoothing, fit_smoothing
 from eepas_core.models.smoothing.settings import SmoothingSettings
 from eepas_core.models.sup.uniform import fit_sup
 from eepas_core.pipeline.forecasting import custom_model_of
@@ -85,9 +86,11 @@ def fit_models(study: Study, data: Dataset, events: pd.DataFrame) -> StudyFit:
         smoothed = SmoothedMap(typed(SmoothingParameters, fits["smoothing"].parameters), data)
         fits["etas"] = carried_fit(study, "etas") or fit_etas(learning, smoothed)
     if "ensemble" in names:
-        fits["ensemble"] = carried_fit(study, "ensemble") or fit_ensemble(
-            forecast_out_of_sample(trial_parts(study, data, events), learning), learning
+        etas = Etas(
+            typed(EtasParameters, fits["etas"].parameters),
+            Smoothing(smoothed, TargetRates(data, limits)),
         )
+        fits["ensemble"] = carried_fit(study, "ensemble") or fit_ensemble(learning, etas, eepas)
 
     for name in study.custom_models:
         code, inputs = custom_model_of(study, name, data, limits)

@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from eepas_core.arrays import Booleans, Floats, Integers
+from eepas_core.arrays import Booleans, Floats
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, Span, Thresholds, spans_between, within
 from eepas_core.models.base.taper import Corner
-from eepas_core.models.declustering import sequence_counts
 
-_SHARE_MEMORY_DAYS = 3650.0  # catalogs drift, so the share of targets forgets
+_MEMORY_DAYS = 3650.0  # catalogs drift, so their rate and its share of targets forget
 _B_VALUE_ERROR = 0.07  # of a b-value from small events, taken up to the targets
 
 
@@ -29,18 +28,31 @@ class TargetRates:
     prior_targets: float | None = None  # what the Gutenberg–Richter share is worth
 
     def targets_per_day(self, starts: Floats) -> Floats:
-        return self._per_day(np.searchsorted(self.data.events.t[self._is_target], starts), starts)
+        t = self.data.events.t
+        spans = (spans_between(t[0], self.data.seen_until(day), self._holes) for day in starts)
+        days = np.array([np.sum(last - first) for first, last in spans])
+        return (np.searchsorted(t[self._is_target], starts) + 0.5) / np.maximum(days, 365)
 
-    def sequences_per_day(self, starts: Floats) -> Floats:
-        """Counting a sequence once, so that one great earthquake does not lift it for decades."""
-        times, so_far = self._sequences
-        return self._per_day(so_far[np.searchsorted(times, starts)], starts)
+    def events_per_day(self, starts: Floats) -> Floats:
+        """From m0 up, with those that were missed. Years count as in `share_of_targets`."""
+        limits, t = self.thresholds, self.data.events.t
+        seen, days = np.array([self.data.seen_until(day) for day in starts]), np.zeros(len(starts))
+        for since, until, mc in self.data.completeness.eras(t[0], np.inf, limits.m0):
+            spans = spans_between(since, until, self._holes)
+            first, last = np.exp((np.minimum(spans[..., None], seen) - seen) / _MEMORY_DAYS)
+            days += np.exp(-limits.beta * (mc - limits.m0)) * _MEMORY_DAYS * (last - first).sum(0)
+        events = self._weighted_counts[1, np.searchsorted(t, starts)]
+        return (events * np.exp((t[0] - seen) / _MEMORY_DAYS) + 0.5) / np.maximum(days, 1)
+
+    def events_in(self, spans: Floats) -> float:
+        """In R and from m0 up, with those that were missed."""
+        return float((self._counts & within(self.data.events.t, spans)) @ self._stands_for)
 
     def share_of_targets(self, starts: Floats) -> Floats:
         """Among the events from m0 up, shrunk toward the Gutenberg–Richter share."""
         limits, t = self.thresholds, self.data.events.t
         by_law = np.exp(-limits.beta * (limits.m_target - limits.m0))
-        fading = np.exp((t[0] - starts) / _SHARE_MEMORY_DAYS)
+        fading = np.exp((t[0] - starts) / _MEMORY_DAYS)
         targets, events = self._weighted_counts[:, np.searchsorted(t, starts)] * fading
         prior = self.prior_targets or prior_targets_of_law(limits)
         return (targets + prior) / (events + prior / by_law)
@@ -81,12 +93,6 @@ class TargetRates:
         is_recorded = within(events.t, spans_between(0, np.inf, self._holes))
         return Corner(events[is_recorded & (events.m >= limits.m_target - TOLERANCE)], limits)
 
-    def _per_day(self, counts: Floats | Integers, starts: Floats) -> Floats:
-        first = self.data.events.t[0]
-        spans = (spans_between(first, self.data.seen_until(day), self._holes) for day in starts)
-        days = np.array([np.sum(last - first) for first, last in spans])
-        return (counts + 0.5) / np.maximum(days, 365)
-
     @cached_property
     def _holes(self) -> list[Span]:
         """The times with no data, or in which targets were missed."""
@@ -103,7 +109,7 @@ class TargetRates:
         t, limits = self.data.events.t, self.thresholds
         recorded = np.exp(-limits.beta * (self.data.completeness.at(t, limits.m0) - limits.m0))
         counts = recorded * np.array([self._is_target, self._counts * self._stands_for])
-        weighted = counts * np.exp((t - t[0]) / _SHARE_MEMORY_DAYS)
+        weighted = counts * np.exp((t - t[0]) / _MEMORY_DAYS)
         return np.pad(weighted.cumsum(axis=1), [(0, 0), (1, 0)])
 
     @cached_property
@@ -123,11 +129,3 @@ class TargetRates:
     @cached_property
     def _is_target(self) -> Booleans:
         return self._counts & (self.data.events.m >= self.thresholds.m_target - TOLERANCE)
-
-    @cached_property
-    def _sequences(self) -> tuple[Floats, Floats]:
-        """The large events' times, and the number of sequences in R before each and after all."""
-        is_large = self.data.events.m >= self.thresholds.m_target - TOLERANCE
-        large = self.data.events[is_large]
-        counts = sequence_counts(large) * self._counts[is_large]
-        return large.t, np.append(0, counts.cumsum())

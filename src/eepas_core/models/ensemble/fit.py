@@ -1,6 +1,7 @@
-"""Weigh the parts by their out-of-sample forecasts, shrinking toward weights of many regions.
+"""Weigh the parts, so that over the learning period they add up to its mean rate.
 
-For the next day, week and month, ETAS keeps its pooled weight.
+The aftershocks of known events keep the weight 1. If they make up the share φ of all events, the
+steady maps share 1 − φ, in proportions that are pooled over many regions.
 """
 
 from dataclasses import replace
@@ -10,79 +11,80 @@ import numpy as np
 from eepas_core.arrays import Floats
 from eepas_core.catalog.statistics.b_estimators import shrunk_b_value
 from eepas_core.models.base.events import Learning
-from eepas_core.models.ensemble.out_of_sample import HorizonForecasts, OutOfSample
-from eepas_core.models.ensemble.parts import ETAS, PARTS
+from eepas_core.models.base.query import batches
+from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.models.eepas.settings import EepasSettings
+from eepas_core.models.ensemble.precursors import WIDTH_SHARE
 from eepas_core.models.ensemble.records import (
-    POOLED_FILE,
     EnsembleFit,
     EnsembleParameters,
+    Mixture,
+    Pooled,
     Weighting,
-    Weightings,
 )
-from eepas_core.periods import add_days
+from eepas_core.models.etas.rates import Etas
+from eepas_core.models.etas.triggered import Triggered
+from eepas_core.progress import tracked
 
-FLOOR = 0.01  # the fixed weight of the uniform map
-PRIOR_TARGETS = 50.0  # what the pooled weight of each part is worth
-_FIXED = 1e12  # a prior worth so many targets does not move
+MEMORY_DAYS = 1826.0  # the smoothed map stands for what older earthquakes still trigger
+_MOST_FORESEEN = 0.9  # even a catalog of one sequence leaves something to the rest of its region
+_STARTS = 256
 _B_PRIOR_EVENTS = 50
-_STEPS = 500
-
-
-def stack(
-    forecasts: list[HorizonForecasts],
-    likelihood_weights: list[float],
-    prior: Floats,
-    prior_targets: float | Floats,
-) -> Weighting:
-    """Maximise Σ c · (Σ ln w·λ − w·N) with a gamma prior on each w, by the EM algorithm.
-
-    c is each forecast's weight in the likelihood.
-    The prior has its mode at `prior`. A part whose prior is 0 stays out.
-    """
-    weights = prior.copy()
-    expected = sum(c * each.expected for c, each in zip(likelihood_weights, forecasts, strict=True))
-    for _ in range(_STEPS):
-        explained = weights * sum(
-            c * each.at_targets @ (1 / (weights @ each.at_targets))
-            for c, each in zip(likelihood_weights, forecasts, strict=True)
-        )
-        weights = prior * (explained + prior_targets) / (prior * expected + prior_targets)
-        weights[PARTS.index("sup")] = FLOOR
-    counts = weights * expected if np.any(expected) else weights
-    return Weighting(
-        days=forecasts[0].days,
-        weights=dict(zip(PARTS, weights.tolist(), strict=True)),
-        shares=dict(zip(PARTS, (counts / counts.sum()).tolist(), strict=True)),
-    )
 
 
 def fit_ensemble(
-    forecasts: OutOfSample, learning: Learning, pooled: Weightings | None = None
+    learning: Learning,
+    etas: Etas,
+    eepas: EepasSettings,
+    pooled: Pooled | None = None,
+    memory_days: float | None = MEMORY_DAYS,
 ) -> EnsembleFit:
-    pooled = pooled or Weightings.model_validate_json(POOLED_FILE.read_bytes())
+    # As in the fit of ETAS, the learning period's catalog is taken as reviewed.
+    etas = replace(etas, gaps=None)
+    triggered = Triggered(etas.parents, memory_days)
+    starts, days_each = sample_times(learning)
+    events = max(etas.target_rates.events_in(learning.spans), 1)
 
-    def shrunk(default: Weighting, own: HorizonForecasts) -> Weighting:
-        prior = np.array([default.weights[part] for part in PARTS])
-        prior_targets, expected = np.full(len(PARTS), PRIOR_TARGETS), own.expected.copy()
-        if np.isnan(expected[ETAS]):  # its share is then that of the targets which it explains
-            prior_targets[ETAS] = _FIXED
-            expected[ETAS] = own.at_targets[ETAS] @ (1 / (prior @ own.at_targets))
-        return stack([replace(own, expected=expected)], [1 / own.repeats], prior, prior_targets)
+    def weighting(mixture: Mixture) -> Weighting:
+        in_region = [
+            triggered.in_region(np.array([batch, np.add(batch, mixture.days)]))
+            for batch in batches(starts.tolist(), 2 * len(learning.events) + 1)
+        ]
+        aftershocks = np.concatenate(in_region) @ days_each / mixture.days
+        foreseen = min(aftershocks / events, _MOST_FORESEEN)
+        steady = {name: (1 - foreseen) * share for name, share in mixture.maps.items()}
+        return Weighting(
+            days=mixture.days, weights=steady | {"etas": 1}, shares=steady | {"etas": foreseen}
+        )
 
-    parameters = EnsembleParameters(
-        horizons=list(map(shrunk, pooled.horizons, forecasts.horizons)),
-        without_eepas=list(map(shrunk, pooled.without_eepas, forecasts.horizons)),
-        b_value=b_of_targets(learning),
-        eepas=forecasts.parts.eepas,
-        pooled=pooled.horizons,
-        width_share=forecasts.parts.width_share,
-        memory_days=forecasts.parts.memory_days,
-    )
+    mixtures = (pooled or Pooled.shipped()).horizons
     return EnsembleFit(
-        parameters=parameters,
-        trial_start=add_days(learning.origin, forecasts.start),
-        trial_targets=int(np.sum(learning.targets().t >= forecasts.start)),
+        parameters=EnsembleParameters(
+            horizons=[weighting(mixture) for mixture in tracked(mixtures, "horizons")],
+            b_value=b_of_targets(learning),
+            eepas=EepasParameters(**eepas.priors.centre),
+            width_share=WIDTH_SHARE,
+            memory_days=memory_days,
+        )
     )
+
+
+def sample_times(learning: Learning) -> tuple[Floats, Floats]:
+    """Times in the learning period, and the days that each stands for in an integral over it.
+
+    They are even on a clock that advances half with time and half with each event. So they crowd
+    into the sequences, where aftershock rates are high and change fast.
+    """
+    t = learning.events.t[learning.events.in_region]
+    pieces = [np.unique(np.r_[a, t[(a < t) & (t < b)], b]) for a, b in learning.spans.T]
+    firsts = np.concatenate([edges[:-1] for edges in pieces])
+    days = np.concatenate([np.diff(edges) for edges in pieces])
+    ticks = (days / days.sum() + 1 / len(days)) / 2
+    clock, wanted = ticks.cumsum(), (np.arange(_STARTS) + 0.5) / _STARTS
+    own = np.searchsorted(clock, wanted)
+    days_per_tick = days[own] / ticks[own]
+    times = firsts[own] + days[own] - (clock[own] - wanted) * days_per_tick
+    return times, days_per_tick * days.sum() / days_per_tick.sum()
 
 
 def b_of_targets(learning: Learning) -> float:

@@ -1,64 +1,118 @@
-"""What the ensemble is made of, before it is weighed.
+"""What the ensemble is made of, before it is weighed."""
 
-The steady parts are maps that each sum to 1 over R, times the rate at which sequences start. So
-none of them follows the count of small events, which drifts with a network.
-"""
-
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from eepas_core.arrays import Floats
+from eepas_core.kernels.cells import Cells
+from eepas_core.models.base.forecaster import Influence
 from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
-from eepas_core.models.eepas.parameters import EepasParameters
-from eepas_core.models.ensemble.precursors import WIDTH_SHARE, PrecursorMap
-from eepas_core.models.etas.rates import Etas
+from eepas_core.models.ensemble.precursors import PrecursorMap
 from eepas_core.models.etas.triggered import Triggered
+from eepas_core.models.smoothing.map import SmoothedMap
+from eepas_core.models.spatial.kernel_sum import Sources
 
-PARTS = ("sup", "smoothing", "eepas", "etas")
-ETAS = PARTS.index("etas")
-MEMORY_DAYS = 1826.0  # the smoothed map stands for what older earthquakes still trigger
+Kernels = list[tuple[Sources, Floats]]  # with what each kernel expects over the whole plane
+_LATTICE_STEPS = 50
+
+
+class Part(ABC):
+    """A forecast of the events from m0 up. A `window` is one window of a query."""
+
+    component: ClassVar[str] = "long_term"  # as in `Forecaster.components`
+
+    @abstractmethod
+    def expected(self, query: Query) -> Floats:
+        """As [window, cell]."""
+
+    @abstractmethod
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        """Where a simulation starts sequences, if the part is multiplied by that factor."""
+
+    def influence(self, window: Floats, factor: float) -> Influence | None:
+        """The earthquakes behind it, unless it is a long-term map."""
+        return None
 
 
 @dataclass(frozen=True, eq=False)
-class Parts:
-    """The targets that each of `PARTS` expects."""
+class Steady(Part):
+    """A map that sums to 1 over R, times the mean rate there."""
 
-    etas: Etas
-    eepas: EepasParameters
-    width_share: float = WIDTH_SHARE  # of EEPAS's σ
-    memory_days: float | None = MEMORY_DAYS  # as in `Triggered`
+    mean_rates: TargetRates
+
+    @abstractmethod
+    def shares(self, query: Query) -> Floats:
+        """Each cell's share of the map, as [window, cell]."""
 
     def expected(self, query: Query) -> Floats:
-        """As [window, cell, part]."""
-        smoothing = self.etas.smoothing
-        uniform = np.tile(
-            query.cells.area / smoothing.target_rates.data.outline.area, (query.shape[0], 1)
-        )
-        maps = map(
-            query.ask, (smoothing.map.shares, self.precursors.shares, self.triggered.expected)
-        )
-        return np.dstack([uniform, *maps]) * self.mean_rates(query.windows)[:, None]
+        return self.in_region(query.windows)[:, None] * self.shares(query)
 
-    def mean_rates(self, windows: Floats) -> Floats:
-        """What each part's map is multiplied by, as [window, part]."""
-        (first, last), target_rates = windows, self._target_rates
-        steady = target_rates.sequences_per_day(first) * (last - first)
-        return np.column_stack([steady, steady, steady, target_rates.share_of_targets(first)])
+    def in_region(self, windows: Floats) -> Floats:
+        first, last = windows
+        return self.mean_rates.events_per_day(first) * (last - first)
 
-    @cached_property
-    def _target_rates(self) -> TargetRates:
-        return self.etas.target_rates
 
-    @cached_property
-    def triggered(self) -> Triggered:
-        return Triggered(self.etas.parents, self.memory_days)
+@dataclass(frozen=True, eq=False)
+class Uniform(Steady):
+    region: Cells
 
-    @cached_property
-    def precursors(self) -> PrecursorMap:
-        smoothing = self.etas.smoothing
-        return PrecursorMap.of(
-            self.eepas, smoothing.map, smoothing.target_rates.thresholds, self.width_share
-        )
+    def shares(self, query: Query) -> Floats:
+        return np.tile(query.cells.area / self.region.area, (query.shape[0], 1))
+
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        """A lattice of kernels around R."""
+        region, step = self.region, self.region.radius.item() / _LATTICE_STEPS
+        steps = np.indices((2 * _LATTICE_STEPS + 1,) * 2).reshape(2, -1) - _LATTICE_STEPS
+        east, north = step * steps
+        lattice = Sources.round(region.x + east, region.y + north, np.full(len(east), step / 2))
+        each = factor * self.in_region(window) * step**2 / region.area
+        return [(lattice, each.repeat(len(east)))]
+
+
+@dataclass(frozen=True, eq=False)
+class Smoothed(Steady):
+    map: SmoothedMap
+
+    def shares(self, query: Query) -> Floats:
+        return query.ask(self.map.shares)
+
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        return [(self.map.sources, factor * self.in_region(window) * self.map.by_kernel(window))]
+
+
+@dataclass(frozen=True, eq=False)
+class Precursors(Steady):
+    component = "precursors"
+    map: PrecursorMap
+    unrecorded: Smoothed  # stands in for the precursors that the catalog did not record
+
+    def shares(self, query: Query) -> Floats:
+        return self.map.shares(query)
+
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        recorded, share = self.influence(window, factor), self.map.unrecorded(window).item()
+        rest = self.unrecorded.new_sequences(window, factor * share) if share else []
+        return [(recorded.sources, recorded.expected), *rest]
+
+    def influence(self, window: Floats, factor: float) -> Influence:
+        return self.map.influence(window, factor * self.in_region(window).item())
+
+
+@dataclass(frozen=True, eq=False)
+class Aftershocks(Part):
+    component = "aftershocks"
+    triggered: Triggered
+
+    def expected(self, query: Query) -> Floats:
+        return query.ask(self.triggered.expected)
+
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        """None: a simulation draws aftershocks from their known parents."""
+        return []
+
+    def influence(self, window: Floats, factor: float) -> Influence:
+        return self.triggered.influence(window, factor)

@@ -6,40 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from eepas_core.arrays import Floats
-from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.base.forecaster import Forecaster, Influence
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble.parts import PARTS, Parts
-from eepas_core.models.ensemble.records import EnsembleParameters, Weighting
+from eepas_core.models.ensemble.parts import Aftershocks, Part, Precursors, Smoothed, Uniform
+from eepas_core.models.ensemble.precursors import PrecursorMap
+from eepas_core.models.ensemble.records import EnsembleParameters
 from eepas_core.models.etas.counts import CountTerms
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.etas.simulation import Continuations
-from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.models.etas.triggered import Triggered
 
-_LATTICE_STEPS = 50
-
-
-def _weights(windows: Floats, horizons: list[Weighting]) -> Floats:
-    """As [window, part]: linear in the logarithm of the horizon, and constant beyond the ends."""
-    lengths, known = np.log(windows[1] - windows[0]), np.log([h.days for h in horizons])
-    return np.transpose(
-        [np.interp(lengths, known, [h.weights[part] for h in horizons]) for part in PARTS]
-    )
-
-
-def _weighed(query: Query, parts: Parts, horizons: list[Weighting]) -> Floats:
-    """The targets, in one bin."""
-    weights = _weights(query.windows, horizons)
-    return np.einsum("wcp,wp->wc", query.ask(parts.expected), weights)[..., None]
-
-
-def _even_kernels(region: Cells, expected: float) -> tuple[Sources, Floats]:
-    """A lattice of kernels around R, which together expect that many events in it."""
-    step = region.radius.item() / _LATTICE_STEPS
-    east, north = step * (np.indices((2 * _LATTICE_STEPS + 1,) * 2).reshape(2, -1) - _LATTICE_STEPS)
-    lattice = Sources.round(region.x + east, region.y + north, np.full(len(east), step / 2))
-    return lattice, np.full(len(east), expected * step**2 / region.area.item())
+Weights = dict[str, Floats]  # by part, for each window
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +25,40 @@ class Ensemble(Forecaster):
     parameters: EnsembleParameters
     etas: Etas
 
+    @cached_property
+    def parts(self) -> dict[str, Part]:
+        p, rates = self.parameters, self.etas.target_rates
+        smoothed = Smoothed(rates, self.etas.smoothing.map)
+        precursors = PrecursorMap.of(p.eepas, smoothed.map, rates.thresholds, p.width_share)
+        return {
+            "sup": Uniform(rates, rates.data.outline),
+            "smoothing": smoothed,
+            "eepas": Precursors(rates, precursors, smoothed),
+            "etas": Aftershocks(self.triggered),
+        }
+
+    @cached_property
+    def triggered(self) -> Triggered:
+        return Triggered(self.etas.parents, self.parameters.memory_days)
+
+    def weights(self, windows: Floats) -> Weights:
+        """Linear in the logarithm of a window's length, and constant beyond the ends."""
+        horizons, lengths = self.parameters.horizons, np.log(windows[1] - windows[0])
+        known = np.log([each.days for each in horizons])
+        return {
+            name: np.interp(lengths, known, [each.weights[name] for each in horizons])
+            for name in self.parts
+        }
+
     def rates(self, query: Query) -> Floats:
-        targets = _weighed(query, self.parts, self.parameters.horizons)
-        return targets * self._per_target(query.windows, query.edges)[:, None]
+        return self.weighed(query, self.weights(query.windows), query.edges)
+
+    def weighed(self, query: Query, weights: Weights, edges: Floats) -> Floats:
+        """The sum of the parts that have a weight, as [window, cell, bin]."""
+        from_m0 = np.zeros(query.shape[:2])
+        for name, weight in weights.items():
+            from_m0 += weight[:, None] * query.ask(self.parts[name].expected)
+        return from_m0[..., None] * self._per_event(query.windows, edges)[:, None]
 
     @property
     def lowest_magnitude(self) -> float:
@@ -60,77 +69,66 @@ class Ensemble(Forecaster):
         return False
 
     def components(self, query: Query) -> dict[str, Floats]:
-        factors = self._factors(query.windows, query.edges)
-        by_part = np.moveaxis(query.ask(self.parts.expected) * factors[:, None], 2, 0)
-        part = dict(zip(PARTS, by_part, strict=True))
-        return {
-            "long_term": part["sup"] + part["smoothing"],
-            "precursors": part["eepas"],
-            "aftershocks": part["etas"],
-        }
+        found: dict[str, Floats] = {}
+        for name, factor in self._factors(query.windows, query.edges).items():
+            part = self.parts[name]
+            own = factor[:, None] * query.ask(part.expected)
+            found[part.component] = found.get(part.component, 0) + own
+        return found
 
     def influences(self, window: Floats, edges: Floats) -> dict[str, Influence]:
-        factors = self._factors(window, edges) * self.parts.mean_rates(window)
-        factor = dict(zip(PARTS, factors[0], strict=True))
+        factors = self._factors(window, edges)
         return {
-            "precursors": self.parts.precursors.influence(window, factor["eepas"]),
-            "aftershocks": self.parts.triggered.influence(window, factor["etas"]),
+            part.component: influence
+            for name, part in self.parts.items()
+            if (influence := part.influence(window, factors[name].item()))
         }
 
     def warnings(self, start: float) -> list[str]:
         return self.etas.warnings(start)
 
     def continuations(self, window: Floats) -> Continuations:
-        etas, smoothed = self.etas, self.etas.smoothing.map
-        targets = _weights(window, self.parameters.horizons) * self.parts.mean_rates(window)
-        from_m0 = targets[0] / etas.target_rates.share_of_targets(window[0])
-        part = dict(zip(PARTS, from_m0.tolist(), strict=True))
-        precursors = self.parts.precursors.influence(window, part["eepas"])
-        unrecorded = part["eepas"] * self.parts.precursors.unrecorded(window).item()
+        weights = self.weights(window)
         steady = [
-            _even_kernels(smoothed.data.outline, part["sup"]),
-            (smoothed.sources, (part["smoothing"] + unrecorded) * smoothed.by_kernel(window)),
-            (precursors.sources, precursors.expected),
+            kernels
+            for name, part in self.parts.items()
+            for kernels in part.new_sequences(window, weights[name].item())
         ]
         return Continuations(
-            self.parts.triggered,
-            etas.target_rates,
-            window,
-            steady,
-            part["etas"],
-            self.parameters.b_value,
+            self.triggered, self.etas.target_rates, window, steady, b_value=self.parameters.b_value
         )
-
-    def _per_target(self, windows: Floats, edges: Floats) -> Floats:
-        target_rates = self.etas.target_rates
-        return target_rates.per_target(windows[0], edges, self.parameters.b_value)
-
-    def _factors(self, windows: Floats, edges: Floats) -> Floats:
-        """From each part's targets to its weighted count over all the bins, as [window, part]."""
-        per_target = self._per_target(windows, edges).sum(axis=1, keepdims=True)
-        return _weights(windows, self.parameters.horizons) * per_target
 
     def count_terms(self, query: Query) -> CountTerms:
         return self.etas.count_terms(
-            query, self.components(query), self.parts.triggered, self.parameters.b_value
+            query, self.components(query), self.triggered, self.parameters.b_value
         )
 
     def counts(self, query: Query) -> list[list[CountDistribution]]:
         return self.count_terms(query).distributions(self.etas.parameters.rate_errors)
 
     def without(self, part: str) -> Forecaster:
-        return _Rest(self.parts, getattr(self.parameters, f"without_{part}"))
+        return _Without(self, part)
 
-    @cached_property
-    def parts(self) -> Parts:
-        p = self.parameters
-        return Parts(self.etas, p.eepas, p.width_share, p.memory_days)
+    def _per_event(self, windows: Floats, edges: Floats) -> Floats:
+        """The earthquakes in each bin for each one from m0 up, as [window, bin]."""
+        rates, starts = self.etas.target_rates, windows[0]
+        per_target = rates.per_target(starts, edges, self.parameters.b_value)
+        return rates.share_of_targets(starts)[:, None] * per_target
+
+    def _factors(self, windows: Floats, edges: Floats) -> Weights:
+        """From each part's events to its weighted count over all the bins."""
+        per_event = self._per_event(windows, edges).sum(axis=1)
+        return {name: weight * per_event for name, weight in self.weights(windows).items()}
 
 
 @dataclass(frozen=True, eq=False)
-class _Rest(Forecaster):
-    parts: Parts
-    horizons: list[Weighting]
+class _Without(Forecaster):
+    """The smoothed map takes over the weight of another steady map. It gives one bin."""
+
+    ensemble: Ensemble
+    part: str
 
     def rates(self, query: Query) -> Floats:
-        return _weighed(query, self.parts, self.horizons)
+        weights = self.ensemble.weights(query.windows)
+        weights["smoothing"] = weights["smoothing"] + weights.pop(self.part)
+        return self.ensemble.weighed(query, weights, query.edges[[0, -1]])

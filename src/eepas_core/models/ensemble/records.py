@@ -1,4 +1,4 @@
-"""What the ensemble learns, and the defaults that it learns from."""
+"""What the ensemble learns, and the defaults that it starts from."""
 
 from pathlib import Path
 
@@ -9,26 +9,36 @@ from eepas_core.records import Result
 POOLED_FILE = Path(__file__).parent / "assets/pooled.json"  # written by benchmarks/pooled.py
 
 
+class Mixture(Result):
+    """How the steady maps are mixed, for windows of one length."""
+
+    days: float
+    maps: dict[str, float]  # their shares, which sum to 1
+
+
+class Pooled(Result):
+    """What many regions' learning periods say."""
+
+    horizons: list[Mixture]
+
+    @classmethod
+    def shipped(cls) -> "Pooled":
+        return cls.model_validate_json(POOLED_FILE.read_bytes())
+
+
 class Weighting(Result):
     days: float
     weights: dict[str, float]  # the factor on each part
-    shares: dict[str, float]  # each part's share of the targets that were expected out of sample
+    shares: dict[str, float]  # each part's share of the forecast, over the learning period
 
 
-class Weightings(Result):
+class EnsembleParameters(Result):
     horizons: list[Weighting]
-    without_eepas: list[Weighting]
-
-
-class EnsembleParameters(Weightings):
     b_value: float  # of the targets
     eepas: EepasParameters  # of its precursor map
-    pooled: list[Weighting]
-    width_share: float  # as in `Parts`
-    memory_days: float | None  # likewise
+    width_share: float  # of EEPAS's σ, in that map
+    memory_days: float | None  # as in `Triggered`
 
 
 class EnsembleFit(Fit):
     parameters: EnsembleParameters
-    trial_start: str  # of the out-of-sample forecasts
-    trial_targets: int
