@@ -12,7 +12,7 @@ from eepas_core.catalog.statistics.b_value import describe_magnitudes, estimate_
 @pytest.mark.parametrize("method", ["more_positive", "positive", "classic"])
 @pytest.mark.parametrize("step", [0, 0.1])
 def test_each_b_estimator_finds_the_true_value_within_its_error(method, step):
-    source = {"simulate": {"b_value": 1.2}, "round_magnitudes_to": step}
+    source = {"simulate": {"b_value": 1.2}, "round_magnitudes_to": step, "merge_duplicates": False}
     run = InProcess({"catalog": source, "magnitudes": {"b_method": method}})
     record = run.b_value.model_dump()
     assert 0.005 < record["error"] < 0.04

@@ -32,7 +32,7 @@ def on_grid(forecaster, run, windows=(WINDOW,)):
     both = {"ppe": forecaster.baseline, "eepas": forecaster}
     grid = grid_of(run.data.regions, run.study.magnitudes, run.study.forecast)
     return list(
-        Forecasters(both, run.data, lambda: grid, forecaster.accurate, [], []).forecasts(windows)
+        Forecasters(both, run.data, lambda: grid, forecaster.accurate, []).forecasts(windows)
     )
 
 

@@ -222,12 +222,11 @@ def test_faults_of_the_catalog_reach_the_first_screen(report):
     assert "A slight lack." in written.text("catalog")
 
 
-def test_the_forecast_says_what_it_has_seen_and_what_is_wrong_with_it(report, results):
+def test_the_forecast_says_what_it_has_seen(report, results):
     """`catalog.end` may lie before the file's last earthquake."""
     catalog = changed(results.catalog, last_event="2019-05-06T07:08:09")
-    outlook = changed(results.outlook, warnings=["An earlier release fitted this."])
-    text = report(catalog=catalog, outlook=outlook).text("outlook")
-    assert "no earthquake after 1 January 2016. An earlier release fitted this." in text
+    text = report(catalog=catalog).text("outlook")
+    assert "no earthquake after 1 January 2016." in text
 
 
 def test_optional_records_are_shown_and_their_text_stays_text(report, results):
