@@ -6,7 +6,7 @@ treated by itself, so a later event cannot change what an earlier one adds.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,7 @@ from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.spatial.cells import point_cells
 
 _LEAF, _SHARED = 64, 1024  # cells in a tile that is split no further, and in one thread's task
+_FEWEST = 32  # cells; for so few, 16 nodes save too little
 _FAR = 4.0  # half-sides of a tile; the interpolation is then good to 1.5% for any one source
 _NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
 _TO_NODES = np.linalg.inv(np.vander(_NODES))
@@ -35,6 +36,8 @@ class Sources:
     y: Floats
     d: Floats  # the widths of their kernels, km
     shapes: Floats  # rows Gxx, Gxy, Gyy
+    # The last polygon that was asked about, and the masses in it. They serve window after window.
+    _latest: list[tuple[Cells, Floats]] = field(default_factory=list, init=False)
 
     @classmethod
     def round(cls, x: Floats, y: Floats, d: Floats) -> "Sources":
@@ -43,7 +46,7 @@ class Sources:
     @classmethod
     def joined(cls, parts: list["Sources"]) -> "Sources":
         fields = zip(*((part.x, part.y, part.d, part.shapes) for part in parts), strict=True)
-        return cls(*(np.concatenate(field, axis=-1) for field in fields))
+        return cls(*(np.concatenate(each, axis=-1) for each in fields))
 
     def __getitem__(self, rows: Integers) -> "Sources":
         return Sources(
@@ -57,16 +60,22 @@ class Sources:
         return out
 
     def mass_in(self, polygon: Cells) -> Floats:
+        for known, masses in self._latest:
+            if known is polygon:
+                return masses
         out = np.empty(len(self.x))
 
         def fill(start: int, stop: int) -> None:
             out[start:stop] = self.masses(polygon, np.arange(1), np.arange(start, stop))[0]
 
         in_parallel(fill, len(out), grain=512)
+        self._latest[:] = [(polygon, out)]
         return out
 
     def sum_over(self, strength: Floats, cells: Cells) -> Floats:
         """Σᵢ strength[i, w] ∬ fᵢ dA, as [w, cell]."""
+        if len(cells.area) == 1 and np.isinf(cells.side[0]):
+            return (self.mass_in(cells) @ strength)[:, None]
         active = self._by_place[np.take(strength.any(axis=1), self._by_place)]
         strength = strength.take(active, axis=0)
         out = np.zeros((len(cells.area), strength.shape[1]))
@@ -92,7 +101,8 @@ class _Tiling:
         def finish(start: int, stop: int) -> None:
             for task in tasks[start:stop]:
                 for tile, own in self._descend(*task, _LEAF):
-                    self.out[tile] += self._summed(self.cells, tile, own)
+                    near = self._add_far(tile, own) if len(tile) > _FEWEST else own
+                    self.out[tile] += self._summed(self.cells, tile, near)
 
         every, is_exact = np.arange(len(self.strength)), np.isinf(self.cells.side)
         tasks = [(np.array([cell]), every) for cell in np.flatnonzero(is_exact)]
@@ -110,24 +120,34 @@ class _Tiling:
         self, tile: Integers, own: Integers, smallest: int
     ) -> Iterator[tuple[Integers, Integers]]:
         """Add the far sources, and give the tiles of that size with their other sources."""
-        cells, sources = self.cells, self.sources
-        place = np.array([cells.x[tile], cells.y[tile]])
-        centre, half = (place.max(axis=1) + place.min(axis=1)) / 2, np.ptp(place, axis=1) / 2
+        offsets, _, half = self._extent(tile)
         if len(tile) <= smallest or half.max() < 1e-6:
             yield tile, own
             return
+        near, is_long = self._add_far(tile, own), half > 0.6 * half.max()
+        part = (offsets > 0)[is_long].T @ np.array([1, 2])[is_long]
+        for number in np.unique(part):
+            yield from self._descend(tile[part == number], near, smallest)
+
+    def _extent(self, tile: Integers) -> tuple[Floats, Floats, Floats]:
+        """The cells' offsets from the tile's centre, that centre, and the tile's half-sides."""
+        place = np.array([self.cells.x[tile], self.cells.y[tile]])
+        low, high = place.min(axis=1), place.max(axis=1)
+        centre = (high + low) / 2
+        return place - centre[:, None], centre, (high - low) / 2
+
+    def _add_far(self, tile: Integers, own: Integers) -> Integers:
+        """Add those of the sources that are smooth across the tile, and give the others."""
+        cells, sources, (offsets, centre, half) = self.cells, self.sources, self._extent(tile)
         # A pixel's own size limits the interpolation too.
         reach = max(_FAR * half.max(), half.max() + 3 * _FAR * cells.side[tile].max())
         is_far = smooth_at(sources.x, sources.y, sources.d, sources.shapes, own, centre, reach)
-        x, y = np.meshgrid(*(centre[:, None] + half[:, None] * _NODES), indexing="ij")
-        at_nodes = self._summed(point_cells(x.ravel(), y.ravel()), np.arange(x.size), own[is_far])
+        x, y = centre[:, None] + half[:, None] * _NODES
+        nodes = point_cells(x.repeat(len(_NODES)), np.tile(y, len(_NODES)))
+        at_nodes = self._summed(nodes, np.arange(len(nodes.x)), own[is_far])
         east, north = (
-            np.vander(u, 4) @ _TO_NODES
-            for u in (place - centre[:, None]) / np.maximum(half, 1e-9)[:, None]
+            np.vander(u, 4) @ _TO_NODES for u in offsets / np.maximum(half, 1e-9)[:, None]
         )
         basis = (east[:, :, None] * north[:, None, :]).reshape(len(tile), -1)
         self.out[tile] += cells.area[tile, None] * (basis @ at_nodes)
-        is_long = half > 0.6 * half.max()
-        part = (place > centre[:, None])[is_long].T @ np.array([1, 2])[is_long]
-        for number in np.unique(part):
-            yield from self._descend(tile[part == number], own[~is_far], smallest)
+        return own[~is_far]
