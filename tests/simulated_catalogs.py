@@ -92,3 +92,20 @@ def copied(events):
 
 def all_coarse(events):
     return in_steps(dates_only(on_grid(events)))
+
+
+def swarms(seed, onsets, days=730, per_year=10, count=1500, lasting=20):
+    """A volcano from 1980 on: a weak background, and swarms that start on those days and fade."""
+    rng = np.random.default_rng(seed)
+    background = rng.uniform(0, days, round(per_year * days / 365))
+    bursts = [onset + rng.gamma(2, lasting / 2, count) for onset in onsets]
+    t = np.concatenate([background, *bursts])
+    t = t[t < days]
+    events = {
+        "time": np.datetime64(START) + (t * 864e8).astype("m8[us]"),
+        "longitude": rng.normal(13, 0.03, len(t)),
+        "latitude": rng.normal(42, 0.03, len(t)),
+        "depth": 5.0,
+        "magnitude": (0.95 + rng.exponential(1 / np.log(10), len(t))).round(2),
+    }
+    return in_order(pd.DataFrame(events))

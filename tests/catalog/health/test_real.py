@@ -48,6 +48,17 @@ def test_deleted_time(horus, findings, start, end):
     assert (str(gap.start), str(gap.end)) == (start, end)
 
 
+@pytest.mark.parametrize(
+    ("name", "study"),
+    [
+        ("oklahoma", {"lon": (-99.3, -95.4), "lat": (34.3, 36.9), "m0": 2.45, "start": 2013}),
+        ("la_palma", {"lon": (-18, -17.7), "lat": (28.4, 28.7), "m0": 2.65, "start": 2021}),
+    ],
+)
+def test_places_that_wake_and_fall_quiet_are_no_gaps(real, findings, name, study):
+    assert not of_kind(findings(real(f"{name}.csv.gz"), **study), "gap")
+
+
 def test_two_agencies_left_unmerged(horus, findings):
     damaged = repeated(horus, during(horus, "2005"), seconds=1, km=2)
     (found,) = of_kind(findings(damaged, **CENTRAL_ITALY), "duplicates")

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from simulated_catalogs import during, in_order, repeated, simulated
+from simulated_catalogs import during, in_order, repeated, simulated, swarms
 
 from eepas_core.catalog.health.findings import Health
 
@@ -54,6 +54,19 @@ def test_a_gap_in_one_part_is_placed(findings, longitude):
     damaged = events[~(during(events, "2000", "2002") & (events["latitude"] > 42.2))]
     gap = only(findings(damaged, lon=(longitude - 5, longitude + 5)), "gap")
     assert days_off(gap.start, "2000") < 60 and 42 < gap.where.lat[0] < 42.5
+
+
+@pytest.mark.parametrize("per_year", [0, 30, 200])
+@pytest.mark.parametrize(("onsets", "days"), [([100], 180), ([5], 180), ([10, 150], 220)])
+def test_the_quiet_around_a_swarm_is_no_gap(findings, onsets, days, per_year):
+    found = findings(swarms(1, onsets, days, per_year, lasting=30), m0=0.95)
+    assert "gap" not in [one.kind for one in found]
+
+
+def test_days_that_are_missing_from_a_swarm_are_a_gap(findings):
+    events = swarms(1, [5], days=120, lasting=30)
+    found = findings(events[~during(events, "1980-01-25", "1980-02-05")], m0=0.95)
+    assert [str(one.start) for one in found if one.kind == "gap"] == ["1980-01-25"]
 
 
 def test_declared_periods_are_neither_reported_nor_misleading(findings):

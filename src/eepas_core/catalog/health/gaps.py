@@ -1,10 +1,15 @@
-"""Times when the catalog falls silent, in all of S or in a part of it."""
+"""Times when the catalog falls silent, in all of S or in a part of it.
+
+A swarm or an injection starts and stops by itself. So where a silence may be that of one such
+source, it counts only if the rate around it is steady, or if it starts and ends abruptly.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
+import pandas as pd
 
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.findings import Box, Finding
@@ -22,6 +27,10 @@ _SHORTEST_DAYS = 7
 _FEWEST_LOST, _MANY_LOST = 3, 10  # events from m0 up
 _STRIPS = 5
 _MOST_EVENTS_FOR_PARTS = 20_000
+_ONE_SOURCE_KM, _ONE_SOURCE_SHARE = 25, 0.75  # of the events lie so near their middle
+_SURROUNDING_LENGTHS, _SLICES = 5, 10  # on each side of a silence; and over both sides
+_STEADY_FACTOR = 2  # between the busier slices and the quieter, beyond chance
+_EDGE_SHARE, _FEWEST_AT_EDGE = 0.1, 10  # of a silence's length; and events in that time
 
 
 @dataclass(frozen=True)
@@ -35,14 +44,38 @@ class _Silence:
     def overlaps(self, other: "_Silence") -> bool:
         return self.first < other.last and other.first < self.last
 
+    def is_near_an_end(self, length: float) -> bool:
+        return min(self.first, length - self.last) < self.last - self.first
+
+    def is_amid_steady_rate(self, times: Floats, length: float) -> bool:
+        """Whether the slices of time around it hold like counts, but for the two most extreme."""
+        days = self.last - self.first
+        reach = length if self.is_near_an_end(length) else _SURROUNDING_LENGTHS * days
+        closed_up = np.append(times[times <= self.first], times[times >= self.last] - days)
+        around = max(self.first - reach, 0), min(self.first + reach, length - days)
+        counts = np.sort(np.histogram(closed_up, _SLICES, around)[0])
+        # The root of a Poisson count has a deviation of 1/2.
+        quiet, busy = np.sqrt(counts[[1, -2]]) + np.array([0.5, -0.5])
+        return bool(busy**2 <= _STEADY_FACTOR * quiet**2)
+
+    def is_abrupt(self, times: Floats) -> bool:
+        """Whether events come thick up to its start, and again from its end."""
+        edge = _EDGE_SHARE * (self.last - self.first)
+        before = np.sum((self.first - edge <= times) & (times <= self.first))
+        after = np.sum((self.last <= times) & (times <= self.last + edge))
+        return bool(min(before, after) >= _FEWEST_AT_EDGE)
+
 
 def find_gaps(precursors: Sample, everything: Sample, m0: float) -> list[Finding]:
     """Gaps in all of S. Small events show those that are too short for the precursors to show."""
-    length = precursors.timeline.length
+    length, is_one_source = precursors.timeline.length, _is_one_source(precursors)
     silences = [
         silence
         for sample in (everything, precursors)
         for silence in _silences(sample.days, sample.is_independent, length, _SURPRISE)
+        if not is_one_source
+        or silence.is_abrupt(sample.days)
+        or silence.is_amid_steady_rate(sample.days, length)
     ]
     background, findings = precursors.days[precursors.is_independent], []
     for silence in _strongest(silences):
@@ -80,21 +113,26 @@ def find_partial_gaps(precursors: Sample, m0: float) -> list[Finding]:
         precursors, m0 = Sample.of(precursors.events, precursors.timeline, lowest), lowest
     days, independent = precursors.days, precursors.is_independent
     background = days[independent]
-    if len(background) < 2 * _FLANK:
+    if len(background) < 2 * _FLANK or _is_one_source(precursors):
         return []
-    boxes = {}
+    boxes, length = {}, precursors.timeline.length
+    places = np.floor(np.c_[precursors["x"], precursors["y"]] / _ONE_SOURCE_KM)
+    is_first_in_week = ~pd.DataFrame(np.c_[places, days // 7]).duplicated().to_numpy()
     for box, inside in _parts(precursors):
         share = inside[independent].mean()
-        for silence in _silences(
-            days[inside], independent[inside], precursors.timeline.length, _SURPRISE_IN_PART
-        ):
+        for silence in _silences(days[inside], independent[inside], length, _SURPRISE_IN_PART):
             wander = _WANDER_PER_DAY * (silence.last - silence.first)
             if silence.surprise < _SURPRISE_IN_PART + wander:
                 continue
             first, last = np.searchsorted(background, [silence.first, silence.last])
             elsewhere = (~inside[independent][first:last]).sum()
             goes_on = elsewhere * share >= (1 - share) * silence.expected / 2
-            if elsewhere >= _FEWEST_FLANK and goes_on:
+            if elsewhere < _FEWEST_FLANK or not goes_on:
+                continue
+            # Aftershocks do not make a rate unsteady, but they may be what first wakes a place.
+            is_counted = is_first_in_week | silence.is_near_an_end(length)
+            sides = (days[is_counted & part] for part in (inside, ~inside))
+            if all(silence.is_amid_steady_rate(times, length) for times in sides):
                 boxes[silence] = box
     findings = []
     for silence in _strongest(list(boxes)):
@@ -116,6 +154,13 @@ def find_partial_gaps(precursors: Sample, m0: float) -> list[Finding]:
             )
         )
     return findings
+
+
+def _is_one_source(sample: Sample) -> bool:
+    if not len(sample):
+        return False
+    east, north = (sample[axis] - np.median(sample[axis]) for axis in "xy")
+    return bool(np.mean(np.hypot(east, north) <= _ONE_SOURCE_KM) >= _ONE_SOURCE_SHARE)
 
 
 def _parts(sample: Sample) -> Iterator[tuple[Box, Booleans]]:
