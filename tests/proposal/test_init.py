@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 import pytest
 import yaml
-from simulated_catalogs import all_coarse, during, in_order, repeated, simulated
+from simulated_catalogs import all_coarse, during, in_order, repeated, simulated, swarms
 
 import eepas_core
 from eepas_app.commands import main
@@ -128,6 +128,31 @@ def test_steps_of_completeness_are_proposed_where_they_gain_decades(init):
     assert "magnitudes.completeness" not in values(few_years)
 
 
+@pytest.mark.parametrize(("onset", "days"), [(1, 21), (100, 180), (3000, 3100)])
+def test_a_swarm_gets_a_study_of_days_without_eepas(init, capsys, onset, days):
+    assert init(swarms(0, [onset], days, per_year=5, lasting=10)) == 0
+    study = check("x/study.yaml")
+    assert (study["models"], study["forecast"]["window_days"]) == (["ensemble"], 1)
+    assert study["magnitudes"]["m0"] == 0.95 and not study["periods"]["no_data"]
+    assert "Warning" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "end"),
+    [
+        ("la_palma", "2017", "2023"),
+        ("la_palma", "2021-09", "2021-10-25"),
+        ("oklahoma", "2015-01", "2015-07"),
+        ("san_jacinto", "2014-02", "2014-07"),
+    ],
+)
+def test_months_of_a_real_local_catalog(shared, init, capsys, name, start, end):
+    events = read_catalog(shared / f"data/{name}.csv.gz").events
+    assert init(events[during(events, start, end)]) == 0
+    check("x/study.yaml")
+    assert "Warning: From" not in (printed := capsys.readouterr().out) and "abruptly" not in printed
+
+
 def test_a_cut_inside_a_bin_costs_only_that_bin():
     assert values(EVENTS[EVENTS["magnitude"] >= 2.5])["magnitudes.m0"] == 2.55
 
@@ -152,7 +177,7 @@ def test_remedies_are_written_where_needed(init, tmp_path):
     ("events", "flags", "words"),
     [
         (EVENTS[:40], [], "it has 40 events in all"),
-        (EVENTS[during(EVENTS, "2017")], [], "6 whole years"),
+        (swarms(0, [0], days=1, lasting=0.1), [], "too few days"),
         (EVENTS[EVENTS["magnitude"] < 2.9], [], "too few targets"),
         (EVENTS.assign(latitude=42.0), [], "outline no region"),
         (EVENTS, ["--region", "50", "60", "0", "10"], "0 events in the region"),

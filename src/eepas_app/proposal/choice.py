@@ -18,13 +18,16 @@ class Choice(Generic[T]):
     reason: str
 
 
-def as_yaml(choices: Mapping[str, Choice[Any]]) -> str:
+Choices = dict[str, Choice[Any]]  # by study key, as `periods.start`
+
+
+def as_yaml(choices: Choices) -> str:
     """Keys are written `section.key`, those of a section together."""
     lines, open_section = [], ""
     for name, choice in choices.items():
         section, _, key = name.rpartition(".")
         if section != open_section:
-            lines += ["", f"{section}:"]
+            lines += ["", f"{section}:"] if section else [""]
             open_section = section
         lines.append(f"{'  ' * bool(section)}{key}: {_flow(choice.value)}  # {choice.reason}")
     return "\n".join(lines) + "\n"

@@ -21,11 +21,11 @@ from eepas_core.catalog.statistics.mc import (
 
 FEWEST_YEARS = 6
 FEWEST_PRECURSORS = 150
-_MOST_PRECURSORS = 50_000
+MOST_PRECURSORS = 50_000
 _ENOUGH_YEARS = 50
 _MAGNITUDES_PER_LOG_YEARS = 2.5  # doubling the years makes up for an m0 that is 1.7 higher
 _MAGNITUDES_PER_LOG_DRIFT = 1.5  # a rate that doubles counts as an m0 that is 1 higher
-_SPANS_COMPLETE = 0.75  # Mc is noisy, so its highest value is no guide
+SPANS_COMPLETE = 0.75  # Mc is noisy, so its highest value is no guide
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def complete_years(events: pd.DataFrame, timeline: Timeline) -> list[CompleteYea
         return []
     in_region = everything.events[everything["in_testing_region"]]
     spans = mc_through_time(in_region, timeline.end)
-    lowest = max(magnitudes[-_MOST_PRECURSORS:][0], min((one.mc for one in spans), default=-2))
+    lowest = max(magnitudes[-MOST_PRECURSORS:][0], min((one.mc for one in spans), default=-2))
 
     found = []
     for centre in np.arange(lowest, magnitudes[-FEWEST_PRECURSORS] + MC_BIN / 2, MC_BIN):
@@ -77,7 +77,7 @@ def complete_years(events: pd.DataFrame, timeline: Timeline) -> list[CompleteYea
             through_time = [one.mc for one in spans if start < one.end and one.start < end]
             if (overall := estimate_mc(sample)) is None:
                 continue
-            usual = np.quantile(through_time or [overall], _SPANS_COMPLETE, method="higher")
+            usual = np.quantile(through_time or [overall], SPANS_COMPLETE, method="higher")
             if (mc := max(float(usual), overall)) < m0 + MC_BIN:
                 found.append(CompleteYears(start, end, m0, mc, _drift(precursors, start, end)))
     return sorted(found, key=lambda one: -one.merit)

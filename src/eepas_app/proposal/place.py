@@ -5,18 +5,20 @@ import math
 import numpy as np
 import pandas as pd
 
-from eepas_app.proposal.choice import Choice
+from eepas_app.proposal.choice import Choice, Choices
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.findings import Box
 from eepas_core.catalog.precision.places import KM_PER_DEGREE
+from eepas_core.models.smoothing.settings import SmoothingSettings
 from eepas_core.region.projection import near
 from eepas_core.region.regions import Region
 
 MARGIN_KM = 100
 _OUTLIERS = 0.005  # the share of events on each side that may be mislocated, or far afield
 _WIDEST_DEGREES = 40  # beyond this, one projection distorts distances
-_PIXEL_SIZES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0)
+_ONE_SOURCE_KM, _AROUND_SOURCE_DEGREES = 30, 0.02
+_PIXEL_SIZES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0)
 _USUAL_PIXEL = 0.1
 _FEWEST_PIXELS, _MOST_PIXELS = 200, 15_000
 _DEPTH_LIMITS = (40, 70)  # km: the crust, and shallow earthquakes by convention
@@ -44,8 +46,15 @@ def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Ch
     size_km = KM_PER_DEGREE * min(np.ptp(longitude) * shrink, np.ptp(latitude))
     margin_km = int(min(MARGIN_KM, size_km / 10))
     step = 0.1 if size_km > 100 else 0.01
+    # So narrow a catalog ends where its swarm does, not where it was cut, and a swarm may move on.
+    is_one_source = 0 < size_km < _ONE_SOURCE_KM
+    if is_one_source:
+        reason = "holds the whole catalog, with room for it to spread"
 
     def limits(values: Floats, margin: float) -> tuple[float, float]:
+        if is_one_source:
+            low, high = values.min() - _AROUND_SOURCE_DEGREES, values.max() + _AROUND_SOURCE_DEGREES
+            return math.floor(low / step) * step, math.ceil(high / step) * step
         around = margin + step
         low, high = np.quantile(values[counted], [_OUTLIERS, 1 - _OUTLIERS])
         greatest = values[_is_among_greatest(events)]
@@ -63,16 +72,21 @@ def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Ch
     box = Box.from_bounds(west, south, east, north)
     return (
         Choice({"lon": list(box.lon), "lat": list(box.lat)}, reason),
-        Choice(margin_km, "precursors count this far around R; the catalog reaches that far"),
+        Choice(margin_km, "precursors count this far around R; the catalog has few beyond"),
     )
 
 
-def choose_pixel(testing: Region) -> Choice[float]:
+def choose_resolution(testing: Region) -> Choices:
+    """The pixel, and in a small region the narrowest kernel of the smoothed map."""
     area = testing.in_degrees.area
     fine_enough = [size for size in _PIXEL_SIZES if area / size**2 >= _FEWEST_PIXELS]
     finest = min(_USUAL_PIXEL, max(fine_enough, default=_PIXEL_SIZES[0]))
     size = next(one for one in _PIXEL_SIZES if one >= finest and area / one**2 <= _MOST_PIXELS)
-    return Choice(size, f"about {area / size**2:,.0f} pixels; over {_MOST_PIXELS:,} is slow")
+    reason = f"about {area / size**2:,.0f} pixels; over {_MOST_PIXELS:,} is slow"
+    choices: Choices = {"forecast.cell_degrees": Choice(size, reason)}
+    if (width_km := round(size * KM_PER_DEGREE, 1)) < SmoothingSettings().min_width_km:
+        choices["smoothing.min_width_km"] = Choice(width_km, "a pixel, since the region is small")
+    return choices
 
 
 def choose_depth(events: pd.DataFrame) -> Choice[int]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eepas_app.proposal.choice import Choice
+from eepas_app.proposal.choice import Choice, Choices
 from eepas_app.proposal.complete_years import (
     FEWEST_PRECURSORS,
     FEWEST_YEARS,
@@ -17,13 +17,15 @@ from eepas_app.proposal.complete_years import (
     whole_years,
 )
 from eepas_app.proposal.completeness import choose_steps
-from eepas_app.proposal.place import MARGIN_KM, choose_box, choose_depth, choose_pixel
+from eepas_app.proposal.place import MARGIN_KM, choose_box, choose_depth, choose_resolution
+from eepas_app.proposal.short_study import choose_short_study
 from eepas_app.proposal.targets import (
     FEWEST_LEARNING,
     FEWEST_TESTING,
     LEAST_ABOVE_M0,
     Targets,
     choose_targets,
+    target_choices,
 )
 from eepas_catalog.duplicates import second_reports
 from eepas_catalog.errors import InputError
@@ -43,10 +45,12 @@ from eepas_core.study.scope import RegionSettings
 
 RegionSource = str | dict[str, list[float]]
 
+_LONGEST_SWARM = pd.Timedelta(days=730)  # that holds the middle half of a catalog's events
+
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    choices: dict[str, Choice[Any]]  # by study key, as `periods.start`
+    choices: Choices
     health: Health  # of the catalog, as the proposed study uses it
 
 
@@ -56,14 +60,6 @@ def propose_study(catalog: pd.DataFrame, region: RegionSource | None = None) -> 
     If the catalog can support none, an `InputError` says what it lacks.
     """
     _require_events(len(catalog), place="in all")
-    first, last = covered_period(catalog["time"])
-    timeline, (start, end) = Timeline(first, last), whole_years(first, last)
-    if end.year - start.year < FEWEST_YEARS:
-        since, until = catalog["time"].iloc[[0, -1]].dt.date
-        raise InputError(
-            f"it runs from {since} to {until}, and a study needs {FEWEST_YEARS} whole years or "
-            "more, to warm up, learn and test. Supply a longer catalog; decades are best."
-        )
     testing: Choice[Any]
     if region is None:
         testing, margin = choose_box(catalog)
@@ -87,9 +83,50 @@ def propose_study(catalog: pd.DataFrame, region: RegionSource | None = None) -> 
     events = events.assign(
         magnitude=spread_magnitudes(events, smallest, thresholds, MC_BIN, np.inf)
     )
-    choices: dict[str, Choice[Any]] = {"catalog.max_depth_km": depth}
+    timeline = Timeline(*covered_period(catalog["time"]))
+    events, chosen = _when_and_how_large(events, timeline, largest)
 
-    # Faults are looked for at a first m0; once they are mended, the choices are made again.
+    value = {key: choice.value for key, choice in chosen.items()}
+    start = value["periods.start"]
+    health = check_health(
+        events[events["time"] >= np.datetime64(start)],
+        regions,
+        m0=value["magnitudes.m0"],
+        start=start,
+        end=timeline.end,
+        no_data=value.get("periods.no_data", []),
+        completeness=[(str(day), mc) for day, mc in value.get("magnitudes.completeness", [])],
+        warm_up_end=value["periods.learning_start"],
+    )
+    place = {"catalog.max_depth_km": depth, "regions.testing": testing, "regions.margin_km": margin}
+    return Proposal(place | chosen | choose_resolution(regions.testing), health)
+
+
+def _when_and_how_large(
+    events: pd.DataFrame, timeline: Timeline, largest: float
+) -> tuple[pd.DataFrame, Choices]:
+    """The events less their duplicates, and the periods and magnitudes.
+
+    Whole years are tried first. A long catalog that is nearly all one swarm may not fill them.
+    """
+    start, end = whole_years(timeline.start, timeline.end)
+    if end.year - start.year >= FEWEST_YEARS:
+        try:
+            return _in_years(events, timeline, largest)
+        except InputError:
+            first, last = events["time"].quantile([0.25, 0.75])
+            if last - first > _LONGEST_SWARM:
+                raise
+    m0 = choose_short_study(events, timeline.end, largest)["magnitudes.m0"].value
+    events = events[~second_reports(events, m0=m0)]
+    return events, choose_short_study(events, timeline.end, largest)
+
+
+def _in_years(
+    events: pd.DataFrame, timeline: Timeline, largest: float
+) -> tuple[pd.DataFrame, Choices]:
+    """Faults are looked for at a first m0; once they are mended, the choices are made again."""
+    last = timeline.end
     span, targets = _choose(events, timeline)
     is_merged = second_reports(events, m0=span.m0)
     events = events[~is_merged]
@@ -102,22 +139,15 @@ def propose_study(catalog: pd.DataFrame, region: RegionSource | None = None) -> 
         span, targets = _choose(events, timeline)
     steps = choose_steps(events, timeline, span, targets.m_target)
     no_data = [gap for gap in no_data if gap[1] > min(steps)]
-    health = check_health(
-        events[events["time"] >= np.datetime64(min(steps))],
-        regions,
-        m0=min(steps.values()),
-        start=min(steps),
-        end=last,
-        no_data=no_data,
-        completeness=[(day.isoformat(), magnitude) for day, magnitude in steps.items()],
-        warm_up_end=targets.learning_start,
-    )
 
-    choices |= {"regions.testing": testing, "regions.margin_km": margin}
-    choices |= _periods(span, min(steps), targets, no_data, catalog_end=last)
-    choices |= _magnitudes(span, targets, largest=largest)
-    choices |= _completeness(steps)
-    return Proposal(choices | {"forecast.cell_degrees": choose_pixel(regions.testing)}, health)
+    choices = _periods(span, min(steps), targets, no_data, catalog_end=last)
+    choices["magnitudes.m0"] = Choice(
+        span.m0,
+        f"Mc is mostly {span.mc:g} or less in those years; a lower m0 would cost too many years, "
+        "or make the rate unsteady",
+    )
+    choices |= target_choices(targets.m_target, span.m0, largest)
+    return events, choices | _completeness(steps)
 
 
 def _from_a_whole_bin(events: pd.DataFrame) -> pd.DataFrame:
@@ -169,12 +199,12 @@ def _choose(events: pd.DataFrame, timeline: Timeline) -> tuple[CompleteYears, Ta
 
 def _periods(
     span: CompleteYears, start: date, targets: Targets, no_data: list[Period], catalog_end: date
-) -> dict[str, Choice[Any]]:
+) -> Choices:
     warm_up = targets.learning_start.year - start.year
     why_end = "the catalog's last whole year"
     if span.end.year < catalog_end.year:
         why_end = "the last whole year that is complete from m0 up"
-    choices: dict[str, Choice[Any]] = {
+    choices: Choices = {
         "periods.start": Choice(start, "the first whole year that is complete enough to use"),
         "periods.learning_start": Choice(
             targets.learning_start, f"after a {warm_up}-year warm-up, which gives PPE a source"
@@ -191,7 +221,7 @@ def _periods(
     return choices
 
 
-def _completeness(steps: Steps) -> dict[str, Choice[Any]]:
+def _completeness(steps: Steps) -> Choices:
     if len(steps) == 1:
         return {}
     last_day, m0 = max(steps), min(steps.values())
@@ -201,24 +231,5 @@ def _completeness(steps: Steps) -> dict[str, Choice[Any]]:
             list(steps.items()),
             f"complete from each magnitude up from that day on; this adds "
             f"{last_day.year - min(steps).year} earlier years",
-        ),
-    }
-
-
-def _magnitudes(span: CompleteYears, targets: Targets, largest: float) -> dict[str, Choice[Any]]:
-    gap = targets.m_target - span.m0
-    caveat = f"; only {gap:.1f} above m0, where 2 is best" if gap < 2 - 1e-9 else ""
-    return {
-        "magnitudes.m0": Choice(
-            span.m0,
-            f"Mc is mostly {span.mc:g} or less in those years; a lower m0 would cost too many "
-            "years, or make the rate unsteady",
-        ),
-        "magnitudes.m_target": Choice(
-            targets.m_target, f"the highest bin edge that leaves enough targets{caveat}"
-        ),
-        "magnitudes.m_max": Choice(
-            round(float(max(targets.m_target + 3, largest + 0.25)), 2),
-            f"at least 3 above m_target, and above the largest earthquake, M {largest:g}",
         ),
     }

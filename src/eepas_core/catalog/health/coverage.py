@@ -14,6 +14,7 @@ from eepas_core.region.regions import Regions
 _SIDES = {"west": (-1, 0), "east": (1, 0), "south": (0, -1), "north": (0, 1)}
 _OUTERMOST = (15, 30, 100, 300)  # how many events show the shape of an edge
 _SHARP, _SHARP_IF_OBLIQUE = 12, 22  # log-likelihood ratios
+_PLACE_KM = 4
 _ROUND_DEGREES = 0.5
 _LONGEST_HULL_EDGES = 12
 _FEWEST_LOST = 10  # events that the density at the edge would put beyond it
@@ -26,7 +27,10 @@ def find_uncovered(everything: Sample, regions: Regions) -> list[Finding]:
     testing, neighborhood = regions.testing.in_degrees, regions.neighborhood.in_degrees
     longitude = near(everything["longitude"], testing.centroid.x)
     points = np.column_stack([longitude, everything["latitude"]])
-    independent = points[everything.is_independent]
+    # A cluster has sharp edges of its own, so each place counts once.
+    places = np.floor(np.column_stack([everything["x"], everything["y"]]) / _PLACE_KM)
+    rows = np.flatnonzero(everything.is_independent)
+    independent = points[rows[np.unique(places[rows], axis=0, return_index=True)[1]]]
     if len(independent) < 3 * _OUTERMOST[0]:
         return []
     turn = 360 * round((testing.centroid.x - neighborhood.centroid.x) / 360)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.findings import Box, Finding
-from eepas_core.catalog.health.sample import Sample
+from eepas_core.catalog.health.sample import ONE_SOURCE_KM, Sample
 from eepas_core.region.projection import near
 
 _FLANK = 40  # independent events on each side, which give the usual rate
@@ -23,11 +23,10 @@ _MOST_LEFT = 0.1  # of those expected
 # The log-likelihood ratios that make a gap. Chance gives about ln(events tried).
 _SURPRISE, _SURPRISE_IN_PART = 16, 16
 _WANDER_PER_DAY = 1 / 240  # a part of S may fall quiet for many years, so those need more proof
-_SHORTEST_DAYS = 7
+_SHORTEST_DAYS, _SHORTEST_DAYS_IN_PART = 7, 90
 _FEWEST_LOST, _MANY_LOST = 3, 10  # events from m0 up
 _STRIPS = 5
 _MOST_EVENTS_FOR_PARTS = 20_000
-_ONE_SOURCE_KM, _ONE_SOURCE_SHARE = 25, 0.75  # of the events lie so near their middle
 _SURROUNDING_LENGTHS, _SLICES = 5, 10  # on each side of a silence; and over both sides
 _STEADY_FACTOR = 2  # between the busier slices and the quieter, beyond chance
 _EDGE_SHARE, _FEWEST_AT_EDGE = 0.1, 10  # of a silence's length; and events in that time
@@ -68,12 +67,12 @@ class _Silence:
 
 def find_gaps(precursors: Sample, everything: Sample, m0: float) -> list[Finding]:
     """Gaps in all of S. Small events show those that are too short for the precursors to show."""
-    length, is_one_source = precursors.timeline.length, _is_one_source(precursors)
+    length = precursors.timeline.length
     silences = [
         silence
         for sample in (everything, precursors)
         for silence in _silences(sample.days, sample.is_independent, length, _SURPRISE)
-        if not is_one_source
+        if not precursors.is_one_source
         or silence.is_abrupt(sample.days)
         or silence.is_amid_steady_rate(sample.days, length)
     ]
@@ -113,10 +112,10 @@ def find_partial_gaps(precursors: Sample, m0: float) -> list[Finding]:
         precursors, m0 = Sample.of(precursors.events, precursors.timeline, lowest), lowest
     days, independent = precursors.days, precursors.is_independent
     background = days[independent]
-    if len(background) < 2 * _FLANK or _is_one_source(precursors):
+    if len(background) < 2 * _FLANK or precursors.is_one_source:
         return []
     boxes, length = {}, precursors.timeline.length
-    places = np.floor(np.c_[precursors["x"], precursors["y"]] / _ONE_SOURCE_KM)
+    places = np.floor(np.c_[precursors["x"], precursors["y"]] / ONE_SOURCE_KM)
     is_first_in_week = ~pd.DataFrame(np.c_[places, days // 7]).duplicated().to_numpy()
     for box, inside in _parts(precursors):
         share = inside[independent].mean()
@@ -136,7 +135,7 @@ def find_partial_gaps(precursors: Sample, m0: float) -> list[Finding]:
                 boxes[silence] = box
     findings = []
     for silence in _strongest(list(boxes)):
-        if silence.last - silence.first < _SHORTEST_DAYS:
+        if silence.last - silence.first < _SHORTEST_DAYS_IN_PART:
             continue
         start, end = precursors.timeline.period(silence.first, silence.last)
         findings.append(
@@ -154,13 +153,6 @@ def find_partial_gaps(precursors: Sample, m0: float) -> list[Finding]:
             )
         )
     return findings
-
-
-def _is_one_source(sample: Sample) -> bool:
-    if not len(sample):
-        return False
-    east, north = (sample[axis] - np.median(sample[axis]) for axis in "xy")
-    return bool(np.mean(np.hypot(east, north) <= _ONE_SOURCE_KM) >= _ONE_SOURCE_SHARE)
 
 
 def _parts(sample: Sample) -> Iterator[tuple[Box, Booleans]]:

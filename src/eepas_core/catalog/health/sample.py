@@ -9,6 +9,7 @@ import pandas as pd
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.timeline import Timeline
 
+ONE_SOURCE_KM, _ONE_SOURCE_SHARE = 25, 0.75
 _SLOT_DAYS = 30
 _LONGEST_LINK_DAYS = 120
 _LINKED_BY_CHANCE = 0.12  # the share of a cell's background that may pass for clustered
@@ -32,6 +33,14 @@ class Sample:
 
     def __getitem__(self, column: str) -> Floats:
         return self.events[column].to_numpy()
+
+    @cached_property
+    def is_one_source(self) -> bool:
+        """Whether most events lie close to one point, as those of a volcano or a well do."""
+        if not len(self):
+            return False
+        east, north = (self[axis] - np.median(self[axis]) for axis in "xy")
+        return bool(np.mean(np.hypot(east, north) <= ONE_SOURCE_KM) >= _ONE_SOURCE_SHARE)
 
     @cached_property
     def is_independent(self) -> Booleans:
