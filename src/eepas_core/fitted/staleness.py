@@ -103,6 +103,8 @@ def fit_settings(study: Study) -> Settings:
         stage["jobs"] = 1  # sharing out the starts changes no result
     unused = ["periods.testing_end", "integration.forecast", "magnitudes.mc_method"]
     unused.append("magnitudes.to_bin_edges")  # the thresholds themselves show what it did
+    if study.magnitudes.corner == "estimate":
+        unused.append("magnitudes.corner")
     if given.get("eepas.initial") != "psi":
         unused.append("psi.")
     return {
