@@ -16,7 +16,8 @@ import eepas_core
 from eepas_app.commands import main
 from eepas_core import InputError, load_model, load_study, read_forecast
 from eepas_core.artefacts import read_json, read_table, write_table
-from eepas_core.models.revisions import REVISIONS
+from eepas_core.fitted.parameters import read_run
+from eepas_core.models.revisions import REVISIONS, superseded
 from eepas_core.resources import VERSION
 from eepas_core.study.reading import read_settings
 
@@ -116,12 +117,10 @@ def test_corrected_models_are_fitted_again_and_the_rest_is_kept(enter, corrected
 def test_a_model_that_is_not_fitted_again_forecasts_what_was_issued(enter, release):
     """If this fails for a model that you have changed, raise its number in `REVISIONS`."""
     enter(release)
-    stored = read_json(f"{RUN}/parameters.json").get("models", {})
+    fitted_again = superseded(read_run(RUN).models)
     model = load_model(load_study("study.yaml", catalog={"merge_duplicates": False}))
     kept = [
-        name
-        for name in read_json(f"{ISSUE}/forecast.json")["expected"]
-        if name not in stored or stored[name].items() <= models_of(model)[name].items()
+        name for name in read_json(f"{ISSUE}/forecast.json")["expected"] if name not in fitted_again
     ]
     assert {"ppe", "eepas"} <= set(kept)
     for name in kept:
