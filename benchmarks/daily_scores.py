@@ -1,9 +1,10 @@
 """Score ten years of daily forecasts for Italy, with every model and test.
 
-python benchmarks/daily_scores.py [--full-grids]
+python benchmarks/daily_scores.py [--full-grids] [--california]
 
 The goal is under 2 minutes and 2 GB. `--full-grids` then scores the same windows with a grid for
-each, which takes several minutes, and prints how far the two differ.
+each, which takes several minutes, and prints how far the two differ. `--california` scores
+2,099 days of Southern California from M 2.45 instead.
 """
 
 import resource
@@ -18,6 +19,16 @@ from eepas_core.evaluation.testing import evaluate, evaluate_at_targets
 
 START, END = "2010-01-01", "2020-01-01"
 DAILY = {"periods": {"learning_end": START, "testing_end": END}, "forecast": {"window_days": 1}}
+
+CALIFORNIA = {
+    "periods": {
+        "start": "1981-01-01",
+        "learning_start": "1990-01-01",
+        "learning_end": "2012-01-01",
+        "testing_end": "2017-09-30",
+    },
+    "magnitudes": {"m0": 2.45},
+}
 
 
 def show(evaluation: Evaluation) -> None:
@@ -51,11 +62,16 @@ def show_differences(quick: Evaluation, full: Evaluation) -> None:
 
 
 if __name__ == "__main__":
-    study = study_of(with_defaults("italy"), DAILY)
+    if "--california" in sys.argv:
+        study = study_of(with_defaults("socal"), DAILY, CALIFORNIA)
+    else:
+        study = study_of(with_defaults("italy"), DAILY)
     with threadpool_limits(1):
         models, windows = LoadedStudy(study).forecasters(), study.testing_windows
         started, processor = time.perf_counter(), time.process_time()
-        evaluation = evaluate_at_targets({START: models}, windows, study.evaluation)
+        evaluation = evaluate_at_targets(
+            {study.periods.learning_end: models}, windows, study.evaluation
+        )
         print(
             f"{len(windows):,} windows scored in {time.perf_counter() - started:.0f} s "
             f"({time.process_time() - processor:.0f} s of processor time). With the fit, the peak "
