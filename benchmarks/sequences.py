@@ -40,8 +40,6 @@ OF_LARGE_SHOCKS = {
     "anisotropy": (0.0, 0.5, 1.0),
     "gamma_shape": (0.8, 1.4, 2.5),
     "forgetting": (0.0, 0.4, 0.7),
-    "fit_weight": (2.0, 6.0, 1e9),
-    "least_factor": (0.0, 0.2, 0.5),
     "density_exponent": (0.0, 0.2, 0.4),
     "foreshock_exponent": (0.0, 0.35, 0.7),
     "fall_per_km": (0.0, 0.01, 0.02),

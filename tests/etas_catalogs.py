@@ -51,6 +51,7 @@ TRUTH = with_means(
         D=6.0,
         anisotropy=0,
         branching_ratio=0,
+        largest_magnitude=np.inf,
         typical_width=0,
         prior_targets=15,
         large_shocks=replace(POOLED.large_shocks, from_magnitude=np.inf),

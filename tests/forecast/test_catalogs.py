@@ -21,6 +21,7 @@ from eepas_core.kernels.simulation import (
     ORDINARY,
     STEADY,
     Branching,
+    DensityTree,
     FirstGeneration,
     M,
     T,
@@ -49,10 +50,7 @@ def forecasters():
 @pytest.mark.parametrize("model", ["etas", "ensemble"])
 @pytest.mark.parametrize(("after", "days"), [(1 / 24, 1), (-200, 30), (100, 20)])
 def test_the_mean_of_the_catalogs_is_the_forecast(forecasters, model, after, days):
-    """Just after a shock, at a quiet time, and from 90 days after the catalog's end.
-
-    The forecast spreads all later generations by one kernel, so it is rougher in the small box.
-    """
+    """Just after a shock, at a quiet time, and from 90 days after the catalog's end."""
     runs, chosen = 10_000, forecasters.by_name[model]
     window, edges = SHOCK_DAY + after + np.array([[0], [days]]), np.array([M0, 3.45, 4.45, 6.45])
     boxes = [shapely.box(-110, -110, 110, 110), shapely.box(0, -40, 50, 10)]
@@ -60,11 +58,26 @@ def test_the_mean_of_the_catalogs_is_the_forecast(forecasters, model, after, day
     events, is_cut_short = chosen.continuations(window).simulate(runs, seed=2)
     assert not is_cut_short.any()
     by_box = chosen.rates(Query(window, cells, edges))[0]
-    for box, rates, error in zip(boxes, by_box, (0.03, 0.1), strict=True):
+    for box, rates, error in zip(boxes, by_box, (0.03, 0.05), strict=True):
         inside = events[shapely.contains_xy(box, events[:, X], events[:, Y])]
         counts = np.histogram2d(inside[:, CATALOG], inside[:, M], [np.arange(runs + 1), edges])[0]
         allowed = error * rates + 3 * stats.sem(counts)
         assert np.all(np.abs(counts.mean(axis=0) - rates) < allowed)
+
+
+@pytest.mark.parametrize("model", ["etas", "ensemble"])
+def test_years_of_catalogs_agree_with_the_forecast_in_small_circles(forecasters, model):
+    """At the map's peaks, which cascades would wear down, and on their flanks."""
+    runs, chosen = 3000, forecasters.by_name[model]
+    window = SHOCK_DAY + np.array([[-200], [1626]])
+    events, _ = chosen.continuations(window).simulate(runs, seed=2)
+    for centre in np.indices((3, 3)).reshape(2, -1).T * 30 - 30:
+        circle = shapely.Point(centre).buffer(10)
+        cells = polygon_cells([[shapely.get_coordinates(circle)]])
+        expected = chosen.rates(Query(window, cells, np.array([M0, 6.45]))).item()
+        inside = events[np.hypot(*(events[:, [X, Y]] - centre).T) < 10]
+        counts = np.bincount(inside[:, CATALOG].astype(int), minlength=runs)
+        assert abs(counts.mean() - expected) < 0.05 * expected + 2 * stats.sem(counts)
 
 
 def test_the_spread_of_the_catalogs_is_that_of_the_forecasts_count(forecasters):
@@ -163,8 +176,9 @@ def test_places_are_drawn_from_the_anisotropic_kernel():
         kernel.shapes,
         0.0,
     )
+    flat = DensityTree(np.empty(0), one)
     barren = Branching(
-        np.array([3.0, 4]), one, 0 * one, one, np.array([ORDINARY]), np.ones((2, 2)), 0.0
+        np.array([3.0, 4]), one, 0 * one, one, np.array([ORDINARY]), np.ones((2, 2)), 0.0, flat
     )
     events = continue_catalog(np.array([1]), steady, barren, 0.0, 1.0, 10**5, np.zeros(1, bool))
     for box in (shapely.box(5, 0, 40, 20), shapely.box(-20, 0, 0, 40), shapely.box(-3, -3, 3, 3)):

@@ -100,15 +100,50 @@ LAGS = np.array([0.05, 1, 30, 365])
 def test_the_fit_recovers_the_laws_of_a_simulated_catalog(seed):
     """Large shocks take some of the others' triggering, so the sums are checked more closely."""
     truth = WITH_LARGE_SHOCKS
-    fit = as_study(simulated(seed, truth), {"magnitudes": {"m_max": LARGEST}}).fit("etas")
+    run = as_study(simulated(seed, truth), {"magnitudes": {"m_max": LARGEST}})
+    fit, events = run.fit("etas"), run.learning.events
     found = fit.parameters
-    assert fit.converged and fit.expected == pytest.approx(fit.observed, rel=0.01)
-    for name in ("mu", "d_0", "branching_ratio"):
+    assert fit.converged
+    for name in ("mu", "d_0"):
         assert getattr(found, name) == pytest.approx(getattr(truth, name), rel=0.1)
+    per_day = np.sum(events.in_region & (events.t >= run.learning.start)) / run.learning.days
+    assert found.branching_ratio == pytest.approx(1 - truth.mu / per_day, rel=0.1)
     assert found.mean_omori(LAGS) == pytest.approx(truth.mean_omori(LAGS), abs=0.05)
     for law, true_law in ((found, truth), (found.large_shocks, truth.large_shocks)):
         assert law.alpha == pytest.approx(true_law.alpha, abs=0.2)
         assert law.productivity(1.5) == pytest.approx(true_law.productivity(1.5), rel=0.4)
+
+
+def test_the_reported_likelihood_is_that_of_the_fitted_rate():
+    """With no large shock, so that the plain equation is the whole model."""
+    events = simulated(1, replace(TRUTH, mu=0.05))
+    run = as_study(events[:, events[1] < M0 + 1.45])
+    fit, smoothed = run.fit("etas"), run.forecaster("smoothing").map
+    p = replace(fit.parameters, anisotropy=0)
+    observed = observe(run.learning, PastEvents(smoothed, run.learning.thresholds, np.inf))
+    expected = sum(Likelihood(observed, p, 0.0).expected(p))
+    assert fit.expected == pytest.approx(expected, rel=0.005)
+    plain = np.log(plain_rates(observed, p)).sum() - expected
+    assert fit.log_likelihood == pytest.approx(plain, abs=0.02 * fit.observed)
+
+
+def test_magnitudes_that_the_catalog_never_held_do_not_raise_the_branching_ratio():
+    events = simulated(0, WITH_LARGE_SHOCKS)
+    low, high = (
+        as_study(events, {"magnitudes": {"m_max": m_max}}).fit("etas").parameters
+        for m_max in (LARGEST, 10.05)
+    )
+    assert high.branching_ratio == pytest.approx(low.branching_ratio, rel=0.01)
+
+
+def test_a_branching_ratio_that_is_lowered_is_reported():
+    random, lag = np.random.default_rng(0), np.geomspace(3000, 1, 1500)
+    ever_faster = [14_600 - lag, magnitudes(random, 1500), *random.normal(0, 3, (2, 1500))]
+    fit = as_study(np.array(ever_faster), {"periods": {"start": 2001, "learning_start": 2002}}).fit(
+        "etas"
+    )
+    assert fit.parameters.branching_ratio == MOST_BRANCHING
+    assert any("branching ratio" in warning for warning in fit.warnings)
 
 
 def test_a_thinned_fit_agrees_with_the_whole(monkeypatch):
@@ -166,7 +201,7 @@ def test_parents_older_than_the_memory_do_not_upset_the_fit():
     ancient = np.array([np.arange(1.0, 61), 5 + np.arange(60) / 100, np.zeros(60), np.zeros(60)])
     periods = {"periods": {"learning_start": "1998-01-01"}, "magnitudes": {"m_max": 8}}
     fit = as_study(np.hstack([ancient, simulated(0)]), periods).fit("etas")
-    assert fit.converged and fit.expected == pytest.approx(fit.observed, rel=0.01)
+    assert fit.converged and fit.parameters.mu == pytest.approx(TRUTH.mu, rel=0.15)
 
 
 def test_the_fit_does_not_depend_on_the_thread_count(small):

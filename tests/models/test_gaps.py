@@ -158,7 +158,7 @@ def test_simulations_and_counts_allow_for_the_gap_too():
 def test_the_posterior_is_the_integral_over_z_and_the_gaps():
     """Three aftershocks in the first day, all well above m0."""
     few = np.array([SHOCK_DAY + np.array([0.3, 0.5, 0.8]), [3.9, 3.6, 3.8], [1, 2, 0], [0, 1, 2]])
-    law = replace(LAW, forgetting=0, least_factor=0)
+    law = replace(LAW, forgetting=0)
     etas = etas_of(few, elsewhere(300))
     sequences = replace(etas, parameters=replace(PARAMETERS, large_shocks=law)).parents.sequences
     (found,) = recent_sequences(sequences, SHOCK_DAY + 1, GAP_PRIOR)

@@ -28,8 +28,6 @@ AROUND = polygon_cells([[shapely.get_coordinates(shapely.box(-150, -150, 150, 15
 PLAIN_LAW = replace(
     LARGE_SHOCKS,
     forgetting=0,
-    least_factor=0,
-    fit_weight=1e12,
     density_exponent=0,
     foreshock_exponent=0,
     anisotropy=0,
@@ -151,16 +149,30 @@ def test_the_forecast_moves_along_the_rupture_as_aftershocks_come():
     assert at_once[0] == pytest.approx(at_once[1], rel=0.05) and next_day[0] > 20 * next_day[1]
 
 
-def test_a_new_shock_starts_from_the_productivity_of_the_last_years():
+def test_the_fit_sees_the_rate_that_a_forecast_has():
+    """Near and far, and after other shocks that were three times as productive as usual."""
     earlier = [sequence(3, seed, SHOCK_DAY - 400 * seed)[:, 1:-1] for seed in (1, 2, 3)]
-    for number, each in enumerate(earlier):
-        each[2] += 25 * number - 25
-        each[3] += 50
-    law = replace(PLAIN_LAW, fit_weight=6)
-    etas = etas_of(np.hstack([sequence(1), *earlier]), replace(ONLY_LARGE, large_shocks=law))
-    mean, _ = etas.parents.sequences.posterior(np.array([SHOCK_DAY + 1e-5]))
-    weights = np.exp(-400 * np.arange(1, 4) / 1826)
-    assert mean[-1, 0] == pytest.approx((6 + 3 * weights.sum()) / (6 + weights.sum()), rel=0.1)
+    probes = [SHOCK_DAY + np.array([20, 40]), [M0, M0], [2, 90], [1, -60]]
+    events = np.hstack(
+        [sequence(0.05), *(each - [[0], [0], [80], [0]] for each in earlier), probes]
+    )
+    etas = etas_of(events, replace(ONLY_LARGE, large_shocks=replace(LARGE_SHOCKS, anisotropy=0)))
+    events = etas.parents.data.events
+    for row in np.searchsorted(events.t, probes[0] - 1e-6):
+        window = events.t[row] + np.array([[-1e-4], [0]])
+        query = Query(window, point_cells(events.x[[row]], events.y[[row]]), np.empty(0))
+        forecast = etas.triggered.direct(query).item() / 1e-4
+        assert etas.parents.sequences.rate_at_events[row] == pytest.approx(forecast, rel=0.1)
+
+
+@pytest.mark.parametrize("z", [0.1, 3])
+def test_the_aftershocks_that_the_fit_expects_are_the_sum_of_short_forecasts(z):
+    etas = etas_of(recorded(sequence(z)), replace(ONLY_LARGE, large_shocks=LARGE_SHOCKS))
+    times = SHOCK_DAY + np.geomspace(0.01, 500, 400)
+    windows, parents = np.array([times[:-1], times[1:]]), etas.parents
+    forecasts = etas.triggered.direct(Query(windows, parents.data.outline, np.empty(0)))
+    found = parents.sequences.expected_in_region(times[[0, -1], None])
+    assert found == pytest.approx(forecasts.sum(), rel=0.03)
 
 
 @pytest.mark.parametrize("after", [1 / 24, 7])
@@ -184,10 +196,10 @@ def test_a_shock_starts_more_productive_after_foreshocks_and_less_at_depth():
     days = 8000 + 400 * np.arange(3.0)
     foreshocks = [days[1] - np.array([3, 2, 1]), np.full(3, 3.0), np.zeros(3), np.zeros(3)]
     run = as_study(np.hstack([[days, np.full(3, 5.0), np.zeros(3), np.zeros(3)], foreshocks]))
-    run.data.catalog["depth"] = [10.0, 10, 10, 10, 10, 70]
+    run.data.catalog["depth"] = [10.0, 10, 10, 10, 10, 40]
     law = replace(PLAIN_LAW, foreshock_exponent=0.5, fall_per_km=0.01)
     etas = Etas(replace(PLAIN, large_shocks=law), run.forecaster("smoothing"))
-    logarithms = np.array([0, 0.5 * np.log(1 + 3), -0.01 * (70 - 20)])
+    logarithms = np.array([0, 0.5 * np.log(1 + 3), -0.01 * (40 - 20)])
     relative = logarithms - logarithms.cumsum() / [1, 2, 3]
     assert etas.parents.sequences.local_factor == pytest.approx(np.exp(relative))
 

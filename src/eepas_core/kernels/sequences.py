@@ -27,6 +27,7 @@ MOST_RUPTURE_POINTS = 150
 _BINS_PER_LOG = LAG_BINS / math.log(LAST_LAG / FIRST_LAG)
 _LEAST_EVIDENCE, _LEAST_FOR_RUPTURE = 0.003, 0.1  # probabilities
 _RUN = 128
+_STALE_AFTER = 0.03  # of the lag: beyond its reach, a shock's rate is worked out no more often
 
 
 class Sample(NamedTuple):
@@ -40,7 +41,7 @@ class Sample(NamedTuple):
 
 class Shocks(NamedTuple):
     parents: Parents
-    reach2: Floats  # the squared distance beyond which a shock is left out, km²
+    reach2: Floats  # the squared distance beyond which no event is evidence, km²
     mc: Floats  # [shock, lag bin]: the smallest aftershock that counts as evidence
     expected: Floats  # [shock, lag edge]: such aftershocks so far if z = 1, each times lag^γ
     gamma_shape: float
@@ -100,14 +101,15 @@ def _rupture_density(
 
 
 @inline
-def _productivity_factor(shocks: Shocks, i: int, lag: float, seen: float) -> float:
-    """z of shock i, from its aftershocks that have come and those expected, after fading."""
+def _rate_in_time(shocks: Shocks, i: int, lag: float, seen: float) -> float:
+    """z k g of shock i. z is from its aftershocks so far and those expected, after fading."""
     log_lag = log(min(max(lag, FIRST_LAG), 0.999999 * LAST_LAG))
     position = max(_BINS_PER_LOG * (log_lag - math.log(FIRST_LAG)), 0.0)
     edge, fading = int(position), exp(-shocks.forgetting * log_lag)
     below, above = shocks.expected[i, edge], shocks.expected[i, edge + 1]
     expected = below + (position - edge) * (above - below)
-    return (shocks.gamma_shape + fading * seen) / (shocks.gamma_shape + fading * expected)
+    z = (shocks.gamma_shape + fading * seen) / (shocks.gamma_shape + fading * expected)
+    return z * shocks.parents.k[i] * exp(-shocks.parents.p * log(lag + shocks.parents.c))
 
 
 @kernel
@@ -122,11 +124,14 @@ def follow_sequences(
 
     zᵢ = (ν + aftershocks so far)/(ν + those expected), where ν is the gamma shape.
     fᵢ is the weighted mean of the shock's own kernel and of those around its rupture points.
+    Beyond its reach, one kernel of their mean width stands for them.
     """
     parents = shocks.parents
     seen, total_weight = np.zeros(len(parents.t)), np.zeros(len(parents.t))
     points = np.zeros(len(parents.t), np.int64)
     near, near_rate = np.empty(len(parents.t), np.int64), np.empty(len(parents.t))
+    in_time, stale_at = np.zeros(len(parents.t)), parents.t.copy()
+    mean_width = parents.d.copy()
     evidence = [(0, 0, 0.0) for _ in range(0)]
     oldest = newest = 0
     for j in range(len(events.t)):
@@ -138,18 +143,23 @@ def follow_sequences(
 
         count, rates[j] = 0, 0.0
         for i in range(np.uint64(oldest), np.uint64(newest)):
-            r2 = squared_distance(x, y, parents, i)
-            if r2 > shocks.reach2[i] or parents.t[i] == t:
+            r2, lag = squared_distance(x, y, parents, i), t - parents.t[i]
+            is_near = r2 <= shocks.reach2[i]
+            if lag == 0:
                 continue
-            lag = t - parents.t[i]
-            z = _productivity_factor(shocks, np.int64(i), lag, seen[i])
+            if is_near or t > stale_at[i]:
+                in_time[i] = _rate_in_time(shocks, np.int64(i), lag, seen[i])
+                stale_at[i] = t + _STALE_AFTER * lag
+            if not is_near:
+                rates[j] += in_time[i] * density(r2, mean_width[i])
+                continue
             in_space = density(r2, parents.d[i])
             if lag < LAST_LAG:  # later on, the shock adds too little to be worth the time
                 in_space *= shocks.epicentre_weight
                 in_space += _rupture_density(x, y, events, ruptures, i, points[i])
                 in_space /= shocks.epicentre_weight + total_weight[i]
             near[count] = i
-            near_rate[count] = z * parents.k[i] * exp(-parents.p * log(lag + parents.c)) * in_space
+            near_rate[count] = in_time[i] * in_space
             rates[j] += near_rate[count]
             count += 1
 
@@ -172,4 +182,7 @@ def follow_sequences(
             ruptures.bandwidth[likeliest, point] = math.hypot(narrowed, shocks.least_bandwidth)
             points[likeliest] += 1
             total_weight[likeliest] += highest
+            share = highest / (shocks.epicentre_weight + total_weight[likeliest])
+            narrowing = mean_width[likeliest] - ruptures.bandwidth[likeliest, point]
+            mean_width[likeliest] -= share * narrowing
     return evidence

@@ -2,6 +2,10 @@
 
 A lag τ is drawn from Omori's law, (τ + c)^−p, by inverting its integral. An offset is drawn from
 the kernel of `cauchy.py`: it is d G^(−1/2) (u, v)/|w|, where u, v and w are standard normal.
+
+A forecast keeps later generations on its map, where plain offsets would spread them ever wider. So
+an offset is taken in steps, each of which Metropolis's rule accepts or refuses by the map's
+density. That leaves the map unchanged, and where it is flat the steps add up to the same kernel.
 """
 
 import math
@@ -16,12 +20,14 @@ from eepas_core.kernels.jit import exact_helper, exact_kernel
 
 ORDINARY, LARGE, STEADY = range(3)  # the first two are the rows of `Branching.omori`
 CATALOG, T, M, X, Y = range(5)  # the columns of an event
+_STEPS = 4
+_ROUND = (1.0, 0.0, 1.0)
 
 
 class FirstGeneration(NamedTuple):
-    """Kernels in groups, which share a gamma factor. Group g starts at kernel `first[g]`."""
+    """Kernels in groups, which share a gamma factor. The steady ones come first."""
 
-    first: Integers
+    first: Integers  # the kernel at which each group starts
     variance: Floats  # of each group's factor, whose mean is 1
     cumulative: Floats  # the events that are expected from the kernels before each, and from all
     kind: Integers
@@ -31,6 +37,13 @@ class FirstGeneration(NamedTuple):
     d: Floats
     shapes: Floats
     common_variance: float  # of one more factor, on all that are not steady
+
+
+class DensityTree(NamedTuple):
+    """A map as a k-d tree. Node n has the halves 2n + 1 and 2n + 2; levels cut x and y in turn."""
+
+    cuts: Floats  # km, for each node that is no leaf
+    density: Floats  # in each leaf, in any unit
 
 
 class Branching(NamedTuple):
@@ -43,6 +56,7 @@ class Branching(NamedTuple):
     kind: Integers
     omori: Floats  # [kind, (c, p)]
     large_variance: float  # of the gamma factor on a large shock's productivity
+    places: DensityTree  # of the later generations
 
 
 @exact_helper
@@ -71,11 +85,42 @@ def _offset(d: float, g: Shape) -> tuple[float, float]:
     return scale * ((g[2] + 1) * u - g[1] * v), scale * ((g[0] + 1) * v - g[1] * u)
 
 
+@exact_kernel
+def draw_offsets(d: Floats, shapes: Floats) -> Floats:
+    """One from each kernel, as rows east, north. They are the same at every call."""
+    np.random.seed(0)
+    offsets = np.empty((2, len(d)))
+    for i in range(len(d)):
+        offsets[0, i], offsets[1, i] = _offset(d[i], shape_of(shapes, i))
+    return offsets
+
+
+@exact_helper
+def _density_at(x: float, y: float, tree: DensityTree) -> float:
+    node, along, across = 0, x, y
+    while node < len(tree.cuts):
+        node = 2 * node + (1 if along < tree.cuts[node] else 2)
+        along, across = across, along
+    return tree.density[node - len(tree.cuts)]
+
+
+@exact_helper
+def _step_on_map(x: float, y: float, d: float, tree: DensityTree) -> tuple[float, float]:
+    here = _density_at(x, y, tree)
+    for _ in range(_STEPS):
+        east, north = _offset(d / _STEPS, _ROUND)
+        there = _density_at(x + east, y + north, tree)
+        if np.random.random() * here < there:
+            x, y, here = x + east, y + north, there
+    return x, y
+
+
 @exact_helper
 def _first_generation(
     known: FirstGeneration, omori: Floats, start: float, end: float, events: Floats
-) -> int:
-    """Fill in the times and places of the first rows, and give their number."""
+) -> tuple[int, int]:
+    """Fill in the times and places of the first rows. Give the number of steady ones and of all."""
+    steady = 0
     count, common = 0, _gamma_factor(known.common_variance)
     for group in range(len(known.variance)):
         first, last = known.first[group], known.first[group + 1]
@@ -95,13 +140,18 @@ def _first_generation(
             east, north = _offset(known.d[i], shape_of(known.shapes, i))
             events[count, X], events[count, Y] = known.x[i] + east, known.y[i] + north
             count += 1
-    return count
+        if known.kind[first] == STEADY:
+            steady = count
+    return steady, count
 
 
 @exact_helper
-def _later_generations(laws: Branching, end: float, events: Floats, count: int) -> int:
-    """Give each event its magnitude, and add its aftershocks as further rows."""
-    row = 0
+def _later_generations(laws: Branching, end: float, events: Floats, steady: int, count: int) -> int:
+    """Give each event its magnitude, and add its aftershocks as further rows.
+
+    The known events' second generation takes plain offsets, by which the forecast widens it.
+    """
+    row, first_generation = 0, count
     while row < count:
         size = int(np.searchsorted(laws.cumulative[:-1], np.random.random()))
         events[row, M] = np.random.uniform(laws.edges[size], laws.edges[size + 1])
@@ -111,9 +161,13 @@ def _later_generations(laws: Branching, end: float, events: Floats, count: int) 
         factor = _gamma_factor(laws.large_variance) if laws.kind[size] == LARGE else 1.0
         aftershocks = np.random.poisson(factor * laws.productivity[size] * in_time)
         for _ in range(min(aftershocks, len(events) - count)):
-            east, north = _offset(laws.width[size], (1.0, 0.0, 1.0))
+            x, y, width = events[row, X], events[row, Y], laws.width[size]
+            if steady <= row < first_generation:
+                east, north = _offset(width, _ROUND)
+                events[count, X], events[count, Y] = x + east, y + north
+            else:
+                events[count, X], events[count, Y] = _step_on_map(x, y, width, laws.places)
             events[count, T] = events[row, T] + _lag_between(0.0, days_left, c, p)
-            events[count, X], events[count, Y] = events[row, X] + east, events[row, Y] + north
             count += 1
         row += 1
     return count
@@ -136,8 +190,8 @@ def continue_catalog(
     own, found, filled = np.empty((most_events, 5)), np.empty((1024, 5)), 0
     for catalog in range(len(seeds)):
         np.random.seed(seeds[catalog])  # each thread has a generator of its own
-        count = _first_generation(known, laws.omori, start, end, own)
-        count = _later_generations(laws, end, own, count)
+        steady, count = _first_generation(known, laws.omori, start, end, own)
+        count = _later_generations(laws, end, own, steady, count)
         is_cut_short[catalog] = count == most_events
         while filled + count > len(found):
             found = np.concatenate((found, np.empty_like(found)))

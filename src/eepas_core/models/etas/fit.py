@@ -18,6 +18,7 @@ from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.target_rates import TargetRates, prior_targets_of_law
 from eepas_core.models.completeness import incomplete_days
 from eepas_core.models.etas.background import best_mix, declustered_map, earlier_map
+from eepas_core.models.etas.future_events import with_future_events
 from eepas_core.models.etas.large_shocks import AftershockCounts, fit_large_shocks
 from eepas_core.models.etas.likelihood import Likelihood, Observed
 from eepas_core.models.etas.parameters import EtasParameters, Pooled
@@ -37,15 +38,16 @@ _TOLERANCES = (2.0, 0.15)  # a rough round finds which pairs matter to the secon
 _ANISOTROPIES = (0.0, 0.15, 0.3, 0.5, 1.0)
 _SHORTEST_PERIOD_DAYS, _MOST_PERIODS = 0.002, 200
 _WALL = 1e3
+_LEAST_RANGE = 2.0  # of magnitudes: as in a catalog of `_FEW_EVENTS`
 _MAP_ROUNDS = 3
 _FEW_EVENTS, _MOST_CHILDREN = 100, 50_000
 
 
 class EtasFit(Fit):
     parameters: EtasParameters
-    log_likelihood: Real  # of times and places
+    log_likelihood: Real  # of times and places, at the rate that a forecast has at each moment
     observed: int
-    expected: float
+    expected: float  # the integral of that rate
     background: float  # how many of those are expected from μ
     left_out: int  # in the hours just after large shocks, or in thinning a very large catalog
     converged: bool
@@ -102,6 +104,7 @@ def fit_etas(
     past = PastEvents(smoothed, limits, large_from, learning.end)
     observed = observe(learning, past)
     count, earlier = len(observed.rows), observed.background
+    largest = float(past.events.m.max(initial=limits.m0 + _LEAST_RANGE))
     half_rate = (count + 1) * observed.stride / (2 * learning.days)
     magnitudes, shares = _magnitude_law(learning, past)
     is_ordinary = magnitudes < large_from
@@ -120,49 +123,53 @@ def fit_etas(
             D=np.exp(log_D),
             anisotropy=anisotropy,
             branching_ratio=n,
+            largest_magnitude=largest,
             typical_width=np.exp(log_d_0),
             prior_targets=prior_targets_of_law(limits),
-            large_shocks=generic,
+            large_shocks=replace(large, d_0=np.exp(log_d_0)),
             rate_errors=pooled.rate_errors,
         )
 
-    def with_large_shocks(observed: Observed, p: EtasParameters) -> Observed:
-        """Also fits their laws again, to the aftershocks that they are now found to have."""
-        nonlocal large
-        sequences = Sequences(past, p, replace(large, d_0=p.d_0))
-        counts = AftershockCounts.of(sequences, learning)
-        large = fit_large_shocks(counts, generic, np.array(pooled.deviations))
+    def with_large_shocks(observed: Observed, z: Floats) -> Observed:
+        """Their laws are first fitted again, to the aftershocks that they were found to have."""
+        nonlocal large, sequences
+        if sequences:
+            counts = AftershockCounts.of(sequences, learning)
+            large = fit_large_shocks(counts, generic, np.array(pooled.deviations))
+        sequences = Sequences(past, parameters(z), parameters(z).large_shocks)
         return replace(observed, from_large_shocks=sequences.rate_at_events[observed.rows])
 
+    sequences: Sequences | None = None
     z, anisotropy, converged = np.zeros(len(_CENTRE)), _ANISOTROPIES[1], False
     for number, tolerance in enumerate(tracked(tolerances, "rounds")):
-        observed = with_large_shocks(observed, parameters(z))
+        observed = with_large_shocks(observed, z)
         likelihood = Likelihood(observed, parameters(z), tolerance)
         # The first round has few pairs, so the other parts are improved there.
         for map_round in range(_MAP_ROUNDS if count and not number else 0):
             if map_round:
-                likelihood.observed = with_large_shocks(observed, parameters(z))
+                likelihood.observed = with_large_shocks(observed, z)
             z, _ = _maximise(likelihood, parameters, z, close_enough=3)
             likelihood.observed = observed = _with_better_map(likelihood, parameters(z), earlier)
         anisotropy = _best_anisotropy(likelihood, parameters(z))
         z, converged = _maximise(likelihood, parameters, z, close_enough=0.02 + tolerance / 2)
 
-    ordinary = parameters(z)
-    best = replace(ordinary, large_shocks=replace(large, d_0=ordinary.d_0))
-    best = _with_future_events(best, magnitudes, shares, limits.m0)
+    sequences = Sequences(past, parameters(z), parameters(z).large_shocks)
+    best = with_future_events(parameters(z), sequences, learning.spans, magnitudes, shares)
+    from_large = sequences.rate_at_events[observed.rows]
+    likelihood.observed = replace(observed, background=earlier, from_large_shocks=from_large)
     background, triggered = likelihood.expected(best)
-    log_rates, scores = likelihood.log_rates(best)
-    from_large = float(scores[0] @ (observed.from_large_shocks / (best.mu * observed.background)))
+    triggered += sequences.expected_in_region(observed.spans) / observed.stride
+    log_rates = likelihood.log_rates(best)[0] - count * np.log(observed.stride)
     in_period = learning.events.in_region & within(learning.events.t, learning.spans)
     return EtasFit(
-        parameters=best,
-        log_likelihood=log_rates - background - triggered - from_large,
+        parameters=replace(best, branching_ratio=min(best.branching_ratio, MOST_BRANCHING)),
+        log_likelihood=log_rates - background - triggered,
         observed=count,
-        expected=background + triggered + from_large,
+        expected=background + triggered,
         background=background,
         left_out=int(in_period.sum()) - count,
         converged=converged,
-        warnings=_warnings(ordinary, count, converged),
+        warnings=_warnings(best, count, converged),
     )
 
 
@@ -171,21 +178,6 @@ def _magnitude_law(learning: Learning, past: PastEvents) -> tuple[Floats, Floats
     rates = TargetRates(past.smoothed.data, learning.thresholds, past.mc)
     edges, shares = rates.magnitude_law(learning.end)
     return (edges[:-1] + edges[1:]) / 2, shares
-
-
-def _with_future_events(
-    p: EtasParameters, magnitudes: Floats, shares: Floats, m0: float
-) -> EtasParameters:
-    """With the means over those magnitudes that later generations are forecast with."""
-    productivity, width = p.productivity_and_width(magnitudes, m0)
-    offspring = shares * productivity
-    of_large = offspring[magnitudes >= p.large_shocks.from_magnitude].sum() / offspring.sum()
-    return replace(
-        p,
-        branching_ratio=min(offspring.sum(), MOST_BRANCHING),
-        typical_width=np.exp(np.average(np.log(width), weights=offspring)),
-        large_shocks=replace(p.large_shocks, share_of_triggering=of_large),
-    )
 
 
 def _best_anisotropy(likelihood: Likelihood, p: EtasParameters) -> float:
@@ -244,9 +236,10 @@ def _warnings(best: EtasParameters, count: int, converged: bool) -> list[str]:
     warnings = [] if converged else ["The ETAS fit did not converge. Check the catalog's health."]
     if count < _FEW_EVENTS:
         warnings.append(f"ETAS has only {count} events to learn from, so it rests on its priors.")
-    if best.branching_ratio > 0.99 * MOST_BRANCHING:
+    if best.branching_ratio > MOST_BRANCHING:
         warnings.append(
-            f"ETAS is held at a branching ratio of {MOST_BRANCHING}: it takes nearly every event "
-            "for an aftershock. Duplicates, or a rate that drifts, can do that."
+            f"ETAS finds a branching ratio of {best.branching_ratio:.2f}, and forecasts with "
+            f"{MOST_BRANCHING}, so that cascades die out. It takes nearly every event for an "
+            "aftershock, as in a swarm, with duplicates, or where the rate has risen."
         )
     return warnings

@@ -5,7 +5,7 @@ sequence may have one gap: a stretch of time, from its mainshock on or up to the
 only a share q of the events under some magnitude is listed. With each shock's z integrated out as
 in `sequences.py`, a gap that holds n aftershocks has the likelihood
 
-    qⁿ Πᵢ (ν/z₀ + Eᵢ − Uᵢ)^−(ν + Cᵢ),
+    qⁿ Πᵢ (ν + Eᵢ − Uᵢ)^−(ν + Cᵢ),
 
 where Uᵢ is the part of shock i's expected aftershocks Eᵢ that the gap leaves unlisted. A forecast
 is the mean over all gaps, and over none, by their posterior probabilities.
@@ -158,22 +158,16 @@ class Sequence:
     @cached_property
     def _by_gap(self) -> tuple[Floats, Floats]:
         """The mean of z as [shock, stretch, size, q], and each shock's gamma shape."""
-        law = self.sequences.law
-        shape, rate = self._gamma_terms(self.shocks, law.forgetting)
-        return np.maximum(shape[:, None, None, None] / rate, law.least_factor), shape
-
-    @cached_property
-    def _prior_mean(self) -> Floats:
-        """z₀ of every large shock."""
-        return self.sequences.prior_mean(np.array([self.cut_off]))[:, 0]
+        shape, rate = self._gamma_terms(self.shocks, self.sequences.law.forgetting)
+        return shape[:, None, None, None] / rate, shape
 
     def _gamma_terms(self, shocks: Integers, forgetting: float) -> tuple[Floats, Floats]:
-        """ν + C for each shock, and ν/z₀ + E − U as [shock, stretch, size, q]."""
+        """ν + C for each shock, and ν + E − U as [shock, stretch, size, q]."""
         seen, expected = self.sequences.up_to(shocks, self.times, forgetting)
         by_interval = np.diff(expected) * self._is_observed
         in_gaps = (by_interval[:, None] * self._stretches[0]) @ self._hidden.T
         nu = self.sequences.law.gamma_shape
-        rate = nu / self._prior_mean[shocks] + expected[:, 0] + by_interval.sum(axis=1)
+        rate = nu + expected[:, 0] + by_interval.sum(axis=1)
         return nu + seen, rate[:, None, None, None] - in_gaps[..., None] * (1 - _LISTED_SHARES)
 
 

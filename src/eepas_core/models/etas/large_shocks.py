@@ -33,10 +33,7 @@ class AftershockCounts:
 
     @classmethod
     def of(cls, sequences: Sequences, learning: Learning) -> "AftershockCounts":
-        shocks, evidence = sequences.shocks, sequences.evidence
-        counts = np.zeros(sequences.detected.shape)
-        lag_bin = np.searchsorted(LAG_EDGES, evidence.lag) - 1
-        np.add.at(counts, (evidence.shock, lag_bin), evidence.chance)
+        shocks, counts = sequences.shocks, sequences.by_lag_bin()
         is_over = shocks.t[:, None] + LAG_EDGES[1:] <= learning.end
         is_used = shocks.in_region & (shocks.t >= learning.start)
         return cls(

@@ -58,8 +58,6 @@ class LargeShocks(Triggering):
     from_magnitude: float
     gamma_shape: float  # of the spread of productivity between shocks; its variance is 1 over this
     forgetting: float  # an aftershock at lag τ′ counts (τ′/τ) to this power at lag τ
-    fit_weight: float  # how many recent, well-recorded shocks the fitted productivity is worth
-    least_factor: float  # on its productivity; a lower one more likely means a late catalog
     density_exponent: float  # productivity goes as the long-term density of events to this power
     foreshock_exponent: float  # and as one more than the number of foreshocks to this power
     fall_per_km: float  # of the logarithm of productivity, with depth
@@ -84,6 +82,7 @@ class EtasParameters(Triggering):
 
     mu: float  # background events per day in R
     branching_ratio: float  # the mean productivity of a future event
+    largest_magnitude: float  # that the fit saw; no future event triggers more than such a one
     typical_width: float  # km: the geometric mean of future events' d, weighted by productivity
     prior_targets: float  # as in `TargetRates`
     large_shocks: LargeShocks
@@ -95,10 +94,14 @@ class EtasParameters(Triggering):
         return (1 - share) * self.omori(lag) + share * self.large_shocks.omori(lag)
 
     def productivity_and_width(self, m: Floats, m0: float) -> tuple[Floats, Floats]:
-        """Of events of any size, before any of their aftershocks is seen."""
-        large = self.large_shocks
+        """Of future events of any size.
+
+        As α is close to b ln 10, every unit of magnitude would add as much to the branching ratio,
+        and sizes that the catalog has never held would decide the forecast. So k stops growing.
+        """
+        large, above_m0 = self.large_shocks, np.minimum(m, self.largest_magnitude) - m0
         is_large = m >= large.from_magnitude
-        k = np.where(is_large, large.productivity(m - m0), self.productivity(m - m0))
+        k = np.where(is_large, large.productivity(above_m0), self.productivity(above_m0))
         return k, np.where(is_large, large.width(m), self.width(m))
 
 

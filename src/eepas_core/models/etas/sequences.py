@@ -3,7 +3,7 @@
 A shock's productivity is z k(m), where z has a gamma prior of mean 1 and shape ν. If C of its
 aftershocks have come where E were expected, the posterior has shape ν + C and rate ν + E. Both
 count only the magnitudes at which the catalog was complete, and both fade, so that a sequence may
-change its pace. A forecast also moves the prior's mean toward that of the last years' shocks.
+change its pace.
 
 Its aftershocks are first expected around its epicentre, along the local strike. Each one that
 comes moves some of that weight to its own place, after Helmstetter, Kagan & Jackson (2006).
@@ -16,7 +16,7 @@ import numpy as np
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels import sequences as kernels
-from eepas_core.kernels.etas import Parents
+from eepas_core.kernels.etas import MEMORY, Parents
 from eepas_core.kernels.sequences import FIRST_LAG, LAG_EDGES, LAST_LAG
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import TOLERANCE, spans_between, within
@@ -31,7 +31,6 @@ _REACH_WIDTHS, _LEAST_REACH_KM = 10.0, 30.0
 _LEAST_MAP_BANDWIDTH_KM = 15.0
 _DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 250.0), 30.0
 _MOST_FORESHOCKS = 5
-_DRIFT_DAYS = 1826.0
 _NOTABLE_FALL = 0.05  # relative, of z
 _UNIFORM_SHARE = 0.05  # of the background, so that no event is certain to be an aftershock
 
@@ -85,6 +84,7 @@ class Sequences:
         found = kernels.follow_sequences(
             counted, other_rates, self._shocks, self._points, self.rate_at_events
         )
+        self.triggered_at_events = triggered + self.rate_at_events  # by all earlier events
         table = np.array(found).reshape(-1, 3)
         table = table[np.argsort(table[:, 0], kind="stable")]
         shock, event = table[:, :2].T.astype(np.int64)
@@ -92,10 +92,42 @@ class Sequences:
 
     def posterior(self, cut_offs: Floats) -> tuple[Floats, Floats]:
         """The mean and the gamma shape of z, from the events before each cut-off: [shock, time]."""
-        seen, expected = self._so_far(cut_offs, self.law.forgetting)
-        shape = self.law.gamma_shape + seen
-        mean = shape / (self.law.gamma_shape / self.prior_mean(cut_offs) + expected)
-        return np.maximum(mean, self.law.least_factor), shape
+        evidence, law = self.evidence, self.law
+        fading = np.clip(cut_offs - self.shocks.t[:, None], FIRST_LAG, LAST_LAG) ** -law.forgetting
+        weights = evidence.chance * evidence.lag**law.forgetting
+        seen = self._sums_before(evidence.shock, evidence.event, weights, cut_offs)
+        expected = self._expected_by(np.arange(len(self.rows)), cut_offs, law.forgetting)
+        shape = law.gamma_shape + fading * seen
+        return shape / (law.gamma_shape + fading * expected), shape
+
+    def expected_in_region(self, spans: Floats) -> float:
+        """∫ z k g f over R and those times, summed over the shocks, with z as it was at each time.
+
+        f is each shock's last rupture, whose share in R differs little from the earlier ones'.
+        """
+        law, rupture = self.law, self.rupture
+        seen = np.pad(self.by_lag_bin(law.forgetting).cumsum(axis=1), [(0, 0), (1, 0)])
+        prior = law.gamma_shape * LAG_EDGES**law.forgetting
+        z = (prior + seen) / (prior + self._expected(law.forgetting))
+        z = np.c_[z[:, 0], (z[:, :-1] + z[:, 1:]) / 2, z[:, -1]]  # between those of `edges`
+        edges = law.omori(np.r_[0, LAG_EDGES, MEMORY])
+        by_edge = np.pad(np.cumsum(z * np.diff(edges), axis=1), [(0, 0), (1, 0)])
+        first, last = (
+            _interpolated(law.omori(times - self.shocks.t[:, None]), edges, by_edge)
+            for times in spans
+        )
+        in_region = rupture.weight * rupture.sources.mass_in(self.past.smoothed.data.outline)
+        in_region = np.bincount(rupture.shock, in_region) / np.bincount(
+            rupture.shock, rupture.weight
+        )
+        return float(self.productivity * in_region @ (last - first).sum(axis=1))
+
+    def by_lag_bin(self, forgetting: float = 0) -> Floats:
+        """The aftershocks that came, each times its lag to that power, as [shock, lag bin]."""
+        found, counts = self.evidence, np.zeros((len(self.rows), len(LAG_MIDDLES)))
+        lag_bin = np.searchsorted(LAG_EDGES, found.lag) - 1
+        np.add.at(counts, (found.shock, lag_bin), found.chance * found.lag**forgetting)
+        return counts
 
     def rests_on_silence(self, since: float, until: float) -> bool:
         """Whether some shock's z would fall much, if that time were taken to have no aftershock."""
@@ -120,35 +152,10 @@ class Sequences:
         """The smallest of its aftershocks that counts as evidence."""
         return self._mc[shock, np.searchsorted(LAG_EDGES[1:-1], times - self.shocks.t[shock])]
 
-    def prior_mean(self, cut_offs: Floats) -> Floats:
-        """What came over what was expected, of the other shocks in R in the last years.
-
-        It follows the drift of a catalog's magnitudes and detection after the learning period.
-        """
-        seen, expected = self._so_far(cut_offs, forgetting=0)
-        age = np.maximum(cut_offs - self.shocks.t[:, None], 0)
-        weights = self.shocks.in_region[:, None] * (age > 0) * np.exp(-age / _DRIFT_DAYS)
-        own = np.array([seen, expected]) * weights / (self.law.gamma_shape + expected)
-        came, foreseen = self.law.fit_weight + own.sum(axis=1, keepdims=True) - own
-        return came / foreseen
-
-    def _so_far(self, cut_offs: Floats, forgetting: float) -> tuple[Floats, Floats]:
-        """The aftershocks that came before each cut-off, and those expected if z = 1."""
-        evidence = self.evidence
-        lag = np.clip(cut_offs - self.shocks.t[:, None], FIRST_LAG, LAST_LAG)
-        weights = evidence.chance * evidence.lag**forgetting
-        seen = self._sums_before(evidence.shock, evidence.event, weights, cut_offs)
-        expected = self._expected_by(np.arange(len(self.rows)), cut_offs, forgetting)
-        return seen / lag**forgetting, expected / lag**forgetting
-
     def _expected_by(self, shocks: Integers, times: Floats, forgetting: float) -> Floats:
         """`_expected` between its edges, as [shock, time]."""
-        by_edge = self._expected(forgetting)[shocks]
         lag = np.clip(times - self.shocks.t[shocks, None], FIRST_LAG, LAST_LAG)
-        position = np.interp(np.log(lag), np.log(LAG_EDGES), np.arange(len(LAG_EDGES)))
-        edge = np.minimum(position.astype(int), len(LAG_EDGES) - 2)
-        below, above = (np.take_along_axis(by_edge, edge + n, axis=1) for n in (0, 1))
-        return below + (position - edge) * (above - below)
+        return _interpolated(np.log(lag), np.log(LAG_EDGES), self._expected(forgetting)[shocks])
 
     @cached_property
     def rupture(self) -> Rupture:
@@ -221,6 +228,14 @@ class Sequences:
             first_bandwidth=law.rupture_smoothing * kernel.d,
             least_bandwidth=float(law.d_0),
         )
+
+
+def _interpolated(at: Floats, edges: Floats, by_edge: Floats) -> Floats:
+    """As `np.interp`, with a row of `at` and of `by_edge` for each shock."""
+    position = np.interp(at, edges, np.arange(len(edges)))
+    edge = np.minimum(position.astype(int), len(edges) - 2)
+    below, above = (np.take_along_axis(by_edge, edge + n, axis=1) for n in (0, 1))
+    return below + (position - edge) * (above - below)
 
 
 def _local_factor(past: PastEvents, law: LargeShocks, background: Floats) -> Floats:

@@ -16,6 +16,7 @@ from eepas_core.kernels.simulation import LARGE, ORDINARY, STEADY
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.etas.counts import long_term_variance
+from eepas_core.models.etas.parent_kernels import LATER
 from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.spatial.kernel_sum import Sources
 
@@ -23,6 +24,7 @@ _MAGNITUDE_STEP = 0.01
 _ACTIVE_SHOCK = 0.01  # expected aftershocks; one with fewer is taken at its mean productivity
 _CATALOGS_PER_TASK = 64
 _LEAST_BOUND, _BOUND_OVER_MEAN = 100_000, 100  # on the events of one catalog
+_TREE_LEVELS, _DRAWS_PER_LEAF = 13, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,4 +142,30 @@ class Continuations:
             kind=kind,
             omori=np.array([[law.c, law.p] for law in (p, large)]),
             large_variance=1 / large.gamma_shape,
+            places=self._later_places(),
         )
+
+    def _later_places(self) -> kernels.DensityTree:
+        """The forecast's map of the window, without the known events' direct aftershocks."""
+        later = self.triggered.influence(self.window, self.aftershock_weight)
+        rows = np.arange(LATER, len(later.expected), 2)
+        sources, expected = zip(
+            *self.steady, (later.sources[rows], later.expected[rows]), strict=True
+        )
+        return _density_tree(Sources.joined(list(sources)), np.concatenate(expected))
+
+
+def _density_tree(sources: Sources, expected: Floats) -> kernels.DensityTree:
+    """Draw places from the kernels, and halve them again and again. All leaves hold as many."""
+    count, cumulative = _DRAWS_PER_LEAF * 2**_TREE_LEVELS, expected.cumsum()
+    drawn = sources[np.searchsorted(cumulative, cumulative[-1] * (np.arange(count) + 0.5) / count)]
+    places = (np.array([drawn.x, drawn.y]) + kernels.draw_offsets(drawn.d, drawn.shapes))[:, None]
+    low, high, cuts = places.min(axis=2), places.max(axis=2), []  # as [x or y, node]
+    for level in range(_TREE_LEVELS):
+        axis, half = level % 2, places.shape[2] // 2
+        order = places[axis].argpartition(half, axis=1)
+        places = np.take_along_axis(places, order[None], axis=2).reshape(2, -1, half)
+        cuts.append((places[axis, ::2].max(axis=1) + places[axis, 1::2, 0]) / 2)
+        low, high = low.repeat(2, axis=1), high.repeat(2, axis=1)
+        high[axis, ::2] = low[axis, 1::2] = cuts[-1]
+    return kernels.DensityTree(np.concatenate(cuts), 1 / np.prod(high - low, axis=0))
