@@ -28,6 +28,7 @@ _BINS_PER_LOG = LAG_BINS / math.log(LAST_LAG / FIRST_LAG)
 _LEAST_EVIDENCE, _LEAST_FOR_RUPTURE = 0.003, 0.1  # probabilities
 _RUN = 128
 _STALE_AFTER = 0.03  # of the lag: beyond its reach, a shock's rate is worked out no more often
+_OLD_STEP = 2.0  # days, for which the rates of the shocks that are no longer followed are kept
 
 
 class Sample(NamedTuple):
@@ -112,6 +113,18 @@ def _rate_in_time(shocks: Shocks, i: int, lag: float, seen: float) -> float:
     return z * shocks.parents.k[i] * exp(-shocks.parents.p * log(lag + shocks.parents.c))
 
 
+@inline
+def _rate_of_old(
+    x: float, y: float, shocks: Shocks, in_time: Floats, mean_width: Floats, first: int, last: int
+) -> float:
+    """Of shocks that are no longer followed. They are by far the most, so this is vectorised."""
+    parents, reach2, total = shocks.parents, shocks.reach2, 0.0
+    for i in range(np.uint64(first), np.uint64(last)):
+        r2, own, mean = squared_distance(x, y, parents, i), parents.d[i], mean_width[i]
+        total += in_time[i] * density(r2, own if r2 <= reach2[i] else mean)
+    return total
+
+
 @kernel
 def follow_sequences(
     events: Points,
@@ -133,16 +146,23 @@ def follow_sequences(
     in_time, stale_at = np.zeros(len(parents.t)), parents.t.copy()
     mean_width = parents.d.copy()
     evidence = [(0, 0, 0.0) for _ in range(0)]
-    oldest = newest = 0
+    oldest = followed = newest = 0
+    old_until = -np.inf
     for j in range(len(events.t)):
         t, x, y = events.t[j], events.x[j], events.y[j]
         while newest < len(parents.t) and parents.t[newest] <= t:
             newest += 1
         while oldest < newest and parents.t[oldest] <= t - MEMORY:
             oldest += 1
+        if t > old_until:
+            old_until = t + _OLD_STEP
+            while followed < newest and parents.t[followed] <= t - LAST_LAG:
+                followed += 1
+            for old in range(oldest, followed):
+                in_time[old] = _rate_in_time(shocks, old, t - parents.t[old], seen[old])
 
-        count, rates[j] = 0, 0.0
-        for i in range(np.uint64(oldest), np.uint64(newest)):
+        count, rates[j] = 0, _rate_of_old(x, y, shocks, in_time, mean_width, oldest, followed)
+        for i in range(np.uint64(followed), np.uint64(newest)):
             r2, lag = squared_distance(x, y, parents, i), t - parents.t[i]
             is_near = r2 <= shocks.reach2[i]
             if lag == 0:
