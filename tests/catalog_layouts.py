@@ -15,6 +15,23 @@ EVENTS = [
     (datetime(2003, 11, 25, 0, 50, 0), -116.5, 33.5, 12.0, 6.1),
     (datetime(2014, 12, 31, 23, 9, 59, 200000), -118.1, 35.75, 110.0, 4.0),
 ]
+# Enough events for a column to be known by its values.
+EIGHT = [
+    (datetime(2012, 1, 19, 12, 1, 7), 121.571, 23.342, 19.5, 3.3),
+    (datetime(2012, 2, 13, 0, 25, 18), 121.123, 23.614, 44.0, 2.7),
+    (datetime(2012, 3, 27, 18, 4, 52), 121.835, 23.076, 6.5, 4.4),
+    (datetime(2012, 5, 16, 9, 53, 21), 121.367, 23.928, 121.5, 2.5),
+    (datetime(2012, 6, 29, 23, 38, 5), 121.719, 23.451, 12.5, 3.6),
+    (datetime(2012, 8, 14, 2, 12, 44), 121.252, 23.183, 27.5, 2.9),
+    (datetime(2012, 9, 22, 15, 41, 39), 121.944, 23.765, 8.0, 5.1),
+    (datetime(2012, 11, 18, 10, 19, 31), 121.486, 23.537, 66.5, 3.8),
+]
+
+
+def listing(header, row, later=timedelta()):
+    """A table of the EIGHT. `row` is formatted with t, x, y, z and m, and a time `later` than t."""
+    rows = [row.format(t=t, x=x, y=y, z=z, m=m, later=t + later) for t, x, y, z, m in EIGHT]
+    return "\n".join([header, *rows, ""])
 
 
 def seconds(time):
@@ -134,7 +151,7 @@ def centennial(n, time, lon, lat, depth, magnitude):
     return (
         f" ABC   DEQ  {time.year}{time.month:3}{time.day:3} {time.hour:3}{time.minute:3}"
         f"{seconds(time):6.2f} {lat:8.3f}{lon:8.3f}{depth:6.1f}  43 120"
-        f" 1.9 mb ABC  {magnitude:4.1f} Mw DEF   0.0         "
+        f"{magnitude:4.1f} Ms ABC   1.9 Mw DEF   0.0         "
     )
 
 

@@ -17,6 +17,7 @@ from eepas_catalog.parse.scales import preference
 
 _REVISION_SHIFT = pd.Timedelta(seconds=30)
 _REVISION_DEGREES = 1.0
+_MINUTE_ID = r"^(?:\d\d)?\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)(?:00)?$"  # [yy]yymmddhhmm
 
 # How far two reports of one earthquake may differ, by the larger of their magnitudes. Networks
 # tell small earthquakes apart at a second or two, and locate large ones from afar.
@@ -204,6 +205,11 @@ def _repeats_ids(part: Part) -> bool:
 def _further_solutions(rows: pd.DataFrame, part: Part, scale_order: Sequence[str]) -> pd.Index:
     """Where a file has several rows for one event, all but the first on the best scale."""
     rows = rows[(rows["id"] != "") & rows.duplicated("id", keep=False)].sort_values("row")
+    # An id that is the time to the minute is shared by all the events of that minute.
+    minutes = rows["id"].astype(str).str.replace(r"\D", "", regex=True).str.extract(_MINUTE_ID)[0]
+    if (minutes.astype(float) == rows["time"].dt.minute).all():
+        rows = rows.assign(id=rows["id"] + rows["time"].dt.strftime(" %S"))
+        rows = rows[rows.duplicated("id", keep=False)]
     together = _near_first(rows).groupby(rows["id"]).transform("all")
     if rows.empty or together.mean() < 0.5:  # such ids number clusters or files, not events
         return rows.index[:0]

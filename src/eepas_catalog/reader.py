@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ import pandas as pd
 
 from eepas_catalog.duplicates import repeated_rows
 from eepas_catalog.errors import InputError
-from eepas_catalog.formats import table_readers
+from eepas_catalog.formats import sheets_of
 from eepas_catalog.formats.frames import read_object
 from eepas_catalog.parse.account import summarise
 from eepas_catalog.parse.archives import read_bytes, unpack
@@ -21,6 +21,8 @@ from eepas_catalog.parse.inference.advice import OpenRolesError
 from eepas_catalog.parse.names import TIME_UNCERTAINTY
 from eepas_catalog.parse.options import Choice, Options, setting
 from eepas_catalog.parse.table import NotACatalogError, Table, UnusableRowsError
+
+_PARTS_OF_A_SHAPEFILE = (".dbf", ".shx", ".prj", ".cpg")
 
 
 def read_catalog(
@@ -90,11 +92,14 @@ def _read_parts(source: Any, options: Options, warnings: list[str]) -> list[Part
     member = None
     with _blaming(str(path)):
         for member, content in unpack(read_bytes(path)):
-            with _blaming(member, skipped), _checking_format(content, options):
-                for sheet, read in table_readers(content, options).items():
-                    name = "/".join(filter(None, [path.name, member, sheet]))
-                    with _blaming(sheet, skipped):
-                        parts.append(_read_part(name, read, options))
+            if member and Path(member).suffix.lower() in _PARTS_OF_A_SHAPEFILE:
+                continue
+            location = f"/vsizip/{{{path.resolve()}}}/{member}" if member else str(path.resolve())
+            with _blaming(member, skipped):
+                for sheet in sheets_of(content, location, options):
+                    name = "/".join(filter(None, [path.name, member, sheet.name]))
+                    with _blaming(sheet.name, skipped, is_spare=sheet.is_copy):
+                        parts.append(_read_part(name, sheet.read, options))
         if not parts:
             if member is None:
                 raise next(iter(skipped.values()))
@@ -111,9 +116,13 @@ def _read_part(name: str, read: Callable[[Options], Table], options: Options) ->
         return interpret(name, read(options), options)
     except OpenRolesError as doubt:
         guessed = replace(options, columns={**doubt.guess, **options.columns})
-        if doubt.has_guess and _gives_events(read, guessed):
+        if not doubt.unfilled and _gives_events(read, guessed):
             raise doubt.advising_guess(options.columns) from None
         raise doubt.advising_csv() from None
+    except InputError as error:
+        if options.format:
+            error.args = (f"{error} If it is not {options.format}, leave out {setting('format')}.",)
+        raise
 
 
 def _gives_events(read: Callable[[Options], Table], options: Options) -> bool:
@@ -126,27 +135,12 @@ def _gives_events(read: Callable[[Options], Table], options: Options) -> bool:
 
 
 @contextmanager
-def _checking_format(content: bytes, options: Options) -> Iterator[None]:
-    """If a file fails in the format that was set but can be read in another, say which."""
-    try:
-        yield
-    except InputError as error:
-        if options.format:
-            unset = replace(options, format=None)
-            with suppress(InputError):
-                for read in table_readers(content, unset).values():
-                    if len((part := _read_part("", read, unset)).events):
-                        advice = f"Set {setting('format')} to {part.table.format}, or leave it out."
-                        error.args = (f"{error} {advice}",)
-                        break
-        raise
-
-
-@contextmanager
-def _blaming(name: str | None, skipped: dict[str, InputError] | None = None) -> Iterator[None]:
+def _blaming(
+    name: str | None, skipped: dict[str, InputError] | None = None, is_spare: bool = False
+) -> Iterator[None]:
     """Put the name of a file, or of a part of one, before the message of any `InputError`.
 
-    A part that is no catalog at all is added to `skipped` instead.
+    A part that is no catalog at all, or `is_spare`, is added to `skipped` instead.
     """
     try:
         yield
@@ -154,6 +148,6 @@ def _blaming(name: str | None, skipped: dict[str, InputError] | None = None) -> 
         if not name:
             raise
         error.args = (f"{name}: {error}",)
-        if skipped is None or not isinstance(error, NotACatalogError):
+        if skipped is None or not (is_spare or isinstance(error, NotACatalogError)):
             raise
         skipped[name] = error

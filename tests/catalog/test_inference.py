@@ -31,7 +31,7 @@ TIMES = [
 
 
 def random_events(rng, count=40):
-    east, north = rng.choice([(-117, 34), (13, 42), (142, 38), (-72, -33), (5, 6), (175, -41)])
+    east, north = rng.choice([(-117, 34), (13, 42), (142, 38), (-72, -33), (5, 6), (-81, 38)])
     smallest, usual_depth = rng.choice([0.2, 1.5, 3, 4.5]), rng.choice([1, 4, 30])
     return sorted(
         (
@@ -46,7 +46,7 @@ def random_events(rng, count=40):
 
 
 def random_table(rng, events, hidden, has_header):
-    """The `hidden` fields get headers that mean nothing, and so may the decoys."""
+    """A table, and the true column of each value. The `hidden` fields get meaningless headers."""
     time_headers, spell = rng.choice(TIMES)
     groups = {"time": (time_headers, [spell(event[0]) for event in events])}
     for index, field in enumerate(FIELDS[1:], start=1):
@@ -61,7 +61,11 @@ def random_table(rng, events, hidden, has_header):
         columns.insert(rng.randint(0, len(columns)), ([header], [[draw(rng)] for _ in events]))
     lines = [[header for headers, _ in columns for header in headers]] * has_header
     lines += [[cell for _, rows in columns for cell in rows[n]] for n in range(len(events))]
-    return "".join(",".join(map(str, line)) + "\n" for line in lines)
+    names = [header for headers, _ in columns for header in headers]
+    truth = {field: names.index(groups[field][0][0]) + 1 for field in FIELDS[1:]}
+    first = names.index(groups["time"][0][0]) + 1
+    truth |= {field: number for number, field in enumerate(time_headers, first)}
+    return "".join(",".join(map(str, line)) + "\n" for line in lines), truth
 
 
 def advised_columns(error):
@@ -75,28 +79,38 @@ def tuples(catalog):
     return list(catalog.events.itertuples(index=False, name=None))
 
 
+def with_choices_made(error, truth):
+    """The flag that is offered, as a user who knows the file would correct it from the message."""
+    columns = advised_columns(error)
+    for field, choices in re.findall(r"the (\w+) is column ([\d or]+)", str(error)):
+        if str(truth.get(field)) in choices.split():
+            columns[field] = truth[field]
+    return columns
+
+
 def is_read_right(read, seed):
-    """False if the file is refused, or its depths are left out with a warning."""
+    """False if a flag is needed. That which is offered must then give the right events."""
     rng = random.Random(seed)
     events = random_events(rng)
     hidden = rng.sample(FIELDS, rng.choice([1, 1, 2, 5]))
-    text = random_table(rng, events, hidden, has_header=len(hidden) < 5)
+    text, truth = random_table(rng, events, hidden, has_header=len(hidden) < 5)
     try:
         catalog = read(text)
     except InputError as error:
-        assert len(read(text, columns=advised_columns(error)).events), text
+        catalog = read(text, columns=with_choices_made(error, truth))
+        assert tuples(catalog) == events, f"{error} {text[:300]}"
         return False
     said = " ".join(catalog.summary["warnings"])
     if catalog.events["depth"].isna().all():
-        assert "the depth" in said
-        assert [(*e[:3], e[4]) for e in tuples(catalog)] == [(*e[:3], e[4]) for e in events], text
+        assert f"depth={truth['depth']} " in said and max(e[3] for e in events) <= 30
+        assert tuples(read(text, columns={"depth": truth["depth"]})) == events, text
         return False
     assert tuples(catalog) == events, text[:300]
     assert "recognised by their values" in said or "in the order of" in said
     return True
 
 
-def test_a_column_chosen_by_its_values_is_never_the_wrong_one(read):
+def test_neither_a_column_chosen_by_its_values_nor_an_offered_flag_is_wrong(read):
     outcomes = [is_read_right(read, seed) for seed in range(150)]
     assert sum(outcomes) > len(outcomes) / 3  # refusing every file would be no success
 
@@ -110,6 +124,21 @@ def table(header, row):
         for t, x, y, z, m in events
     ]
     return "\n".join([header, *lines, ""]), [round(event[4], 1) for event in events]
+
+
+def test_the_flag_does_not_put_events_in_antarctica(read):
+    text, _ = table("", "{t:%Y-%m-%d %H:%M:%S} -81.{y:.0f}7 {y:.3f} {z} {m}")
+    with pytest.raises(InputError, match="latitude is column 4 or 3") as error:
+        read(text)
+    assert advised_columns(error.value)["longitude"] == 3
+
+
+def test_depths_in_doubt_are_not_dropped_if_they_may_be_deep(read):
+    text, _ = table("time,lon,lat,mag,v1,v2", "{t},{x:.4f},{y},{m},1{e},4{e}")
+    with pytest.raises(InputError, match="depth is column 5 or 6 or none") as error:
+        read(text)
+    assert read(text, columns=advised_columns(error.value)).events["depth"].min() > 10
+    assert read(text, columns={"depth": "none"}).events["depth"].isna().all()
 
 
 def test_errors_are_not_taken_for_the_magnitudes_that_a_file_lacks(read):

@@ -46,7 +46,7 @@ def test_mw_comes_first_and_gcmts_before_others(read, write):
     catalog = read(write(REPORTED))
     assert catalog.events["magnitude"].tolist() == [9.0]
     assert catalog.summary["files"][0]["scales"] == {"Mw": 1}
-    assert "Events by scale: Mw 1." in warnings(catalog) and "saturates" not in warnings(catalog)
+    assert "Mw is taken" in warnings(catalog) and "saturates" not in warnings(catalog)
     assert read(write(REPORTED[:3])).events["magnitude"].tolist() == [8.2]
 
 

@@ -118,7 +118,10 @@ DAMAGED = {
     "json": ('{"catalog": [["a", 1', "cut short"),
     "nested json": ("[" * 100_000, "cut short"),
     "geojson": ('{"type": "FeatureCollection"}', "not a pyCSEP"),
-    "ndk": ("PDE  2010/01/02 03:04:05.6  1.00  2.00  3.0\nC1\nCENTROID: 1\n", "line 1 .* NDK"),
+    "ndk": (
+        "PDE  2010/01/02 03:04:05.6  1.00  2.00  3.0\nC1\nCENTROID: 1\n",
+        "line 1: no magnitude",
+    ),
     "parquet": (b"PAR1 and no more", "cut short"),
 }
 

@@ -225,20 +225,9 @@ def test_headers_in_other_languages(read, header, encoding):
     assert tuples(read(text)) == tuples(read(text.encode(encoding))) == [EVENT]
 
 
-@pytest.mark.parametrize(
-    ("header", "encoding"),
-    [
-        ("日期;时间;经度(°);纬度(°);深度(千米);震级(M)", "gbk"),
-        ("日期;時間;經度;緯度;深度;規模", "big5"),
-        ("地震の発生日;地震の発生時刻;経度;緯度;深さ;Ｍ", "shift_jis"),
-        ("date;time;lon;lat;depth;mag", "utf-16-le"),
-    ],
-)
-def test_headers_that_cannot_be_decoded_are_refused(read, header, encoding):
-    text = f"{header}\n2016-08-24;01:36:32;{PLACE}\n"
-    assert tuples(read(text)) == [EVENT]
+def test_utf_16_with_no_mark_is_refused(read):
     with pytest.raises(InputError, match="UTF-8"):
-        read(text.encode(encoding))
+        read(f"time;lon;lat;depth;mag\n2016-08-24;{PLACE}\n".encode("utf-16-le"))
 
 
 @pytest.mark.parametrize("place", ["Ñuñoa", "東京都", "Камчатка"])
@@ -336,21 +325,29 @@ SAYS = {
     "twelve_hour_clock.csv": "AM and PM are probably local.*--time-zone",
     "historical_without_day.csv": "no month or day, kept .* imprecise: 2",
     "years_before_christ.csv": "Years before 1 AD are not supported",
+    "years_in_the_future.csv": "dated in the future.*another calendar",
+    "broadband_mB.csv": "'mB': 1",
+    "x_y_in_km.csv": "may be km and not degrees",
+    "longitude_first_no_header.txt": "--columns .*longitude=3,latitude=4",
+    "labelled_lines_in_cells.csv": "time 'Local: 15:21 UTC: 14:21' is not a time",
 }
+OF_PLACES = ("towns_after_an_empty_sheet.xlsx", "towns_as_records.json", "provinces.topojson")
+SETTINGS = {"date_and_time_with_prefixes.csv": {"time_zone": "UTC"}}  # its header says "local"
 
 
-@pytest.mark.parametrize("samples", ["awkward", "misread"])
+@pytest.mark.parametrize("samples", ["awkward", "misread", "misread_2"])
 def test_the_samples_of_agencies_layouts(shared, samples):
     folder = shared / "data" / samples
     for name, expected in json.loads((folder / "expected.json").read_text("utf-8")).items():
-        if "must_say" in expected:
+        if "must_say" in expected and name not in OF_PLACES:
             try:
-                said = warnings(read_catalog(folder / name))
+                said = str(read_catalog(folder / name).summary)
             except InputError as error:
                 said = str(error)
             assert re.search(SAYS[name], said), name
         elif "events" in expected:
-            events, first = tuples(read_catalog(folder / name)), expected["first"]
+            catalog = read_catalog(folder / name, **SETTINGS.get(name, {}))
+            events, first = tuples(catalog), expected["first"]
             assert len(events) == expected["events"], name
             assert events[0][0] == datetime.fromisoformat(first["time"].removesuffix("Z")), name
             values = [first[key] for key in ("longitude", "latitude", "depth_km", "magnitude")]

@@ -129,7 +129,7 @@ def test_a_missing_cell_between_spaces_does_not_shift_the_others(read):
         ("".join(ROWS), "no header.*catalog.columns"),
         (
             CLEAN.replace("depth,mag", "h,size").replace("lon,lat", "u,v"),
-            "no column for longitude, latitude.*'size'.*--columns latitude=2,longitude=3",
+            "no column for longitude, latitude.*'size'.*--columns longitude=2,latitude=3",
         ),
         (CLEAN.replace("mag,place", "ML,Mw"), "'ML', 'Mw' could each be the magnitude"),
         ("lon,lat,depth,mag\n-71.25,-33.5,12.5,4.95\n", "no column for time"),

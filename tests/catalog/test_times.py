@@ -92,8 +92,7 @@ def test_day_or_month_first_is_never_guessed(times):
 @pytest.mark.parametrize(
     ("header", "cell", "message"),
     [
-        ("time", "24/08/16 01:36", "four-digit year"),
-        ("year;month;day", "16;8;24", "four digits"),
+        ("time", "24/08/16 01:36", "day or the year first"),
         ("time", "42606.567", "number with no known origin"),
         ("time", "36:32.5", "not a time"),
         ("time", "2016-08-24 01:36 CST", "not a time"),

@@ -1,11 +1,13 @@
 """Files of towns and of polygons keep their places apart, with their names."""
 
+import json
 import shutil
 
 import geopandas
 import pandas as pd
 import pytest
 import shapely
+from catalog_layouts import xlsx
 
 from eepas_core import InputError
 from eepas_core.region.places import Town, read_places
@@ -113,3 +115,36 @@ def test_a_ring_that_touches_itself_is_an_area_with_a_hole(tmp_path):
     ring = "0 0, 4 0, 4 4, 2 4, 3 2, 1 2, 2 4, 0 4, 0 0"
     (area,) = read_places(written(tmp_path, f"POLYGON(({ring}))"))
     assert area.shape.geometry.area == 14
+
+
+TOWNS = [Town(name, point.x, point.y) for name, point in POINTS.items()]
+
+
+@pytest.mark.parametrize("wrap", [lambda towns: towns, lambda towns: {"count": 2, "data": towns}])
+def test_towns_as_json_records(tmp_path, wrap):
+    records = [{"name": t.name, "at": {"lng": t.longitude, "lat": t.latitude}} for t in TOWNS]
+    assert read_places(written(tmp_path, json.dumps(wrap(records)))) == TOWNS
+
+
+def test_towns_after_an_empty_sheet_and_one_of_notes(tmp_path):
+    rows = [["name", "lon", "lat"], *([t.name, t.longitude, t.latitude] for t in TOWNS)]
+    (tmp_path / "towns.xlsx").write_bytes(xlsx(empty=[], notes=[["From the census"]], towns=rows))
+    assert read_places(tmp_path / "towns.xlsx") == TOWNS
+
+
+def test_provinces_as_topojson(tmp_path):
+    arcs = [list(box.exterior.coords) for box in BOXES.values()]
+    areas = [
+        {"type": "Polygon", "arcs": [[number]], "properties": {"name": name}}
+        for number, name in enumerate(BOXES)
+    ]
+    objects = {"provinces": {"type": "GeometryCollection", "geometries": areas}}
+    topology = {"type": "Topology", "arcs": arcs, "objects": objects}
+    assert_boxes(read_places(written(tmp_path, json.dumps(topology))))
+
+
+def test_the_samples_of_places(shared):
+    folder = shared / "data/misread_2"
+    for name in ("towns_after_an_empty_sheet.xlsx", "towns_as_records.json"):
+        assert [type(place) for place in read_places(folder / name)] == [Town] * 3
+    assert [place.name for place in read_places(folder / "provinces.topojson")] == ["Midland"]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.parse.names import FORMATS
+from eepas_catalog.parse.names import DATE_ORDERS, FORMATS
 
 
 def add_arguments(add: Callable[..., Any]) -> None:
@@ -20,7 +20,7 @@ def add_arguments(add: Callable[..., Any]) -> None:
         "magnitude=Mw,ML takes ML where there is no Mw",
     )
     add("--depth-unit", choices=["km", "m"], help="the unit of the depths (default: detect)")
-    add("--date-order", choices=["day_first", "month_first"], help="for dates such as 03/04/2016")
+    add("--date-order", choices=DATE_ORDERS, help="for dates such as 03/04/2016")
     add("--time-zone", metavar="ZONE", help="of times that name none: Europe/Rome, UTC+9")
     add(
         "--magnitude-scales",

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import pairwise
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from eepas_catalog.formats.ordered import (
     format_of,
     numbered_roles,
 )
-from eepas_catalog.formats.rows import Rows, split_rows
+from eepas_catalog.formats.rows import Rows, mend_quotes, split_rows
 from eepas_catalog.parse.cells import matches
 from eepas_catalog.parse.columns import Match, match_columns
 from eepas_catalog.parse.headers import count_known, meanings, zone_of
@@ -36,9 +35,14 @@ from eepas_catalog.parse.table import Table
 from eepas_catalog.parse.words import simplify
 from eepas_catalog.parse.zones import LOCAL, UNCLEAR, UTC, split_zone
 
+_OPEN_CELL = rb'(?m)(^|[,;\t])"[^",;\t\n]+$'
+
 
 def read_delimited(data: bytes, options: Options, is_matrix: bool = False) -> Table:
     dialect = find_dialect(head_lines(data), options.columns)
+    if dialect.separator != "|" and re.search(_OPEN_CELL, data[:4096]):
+        data = mend_quotes(data, dialect.separator)  # rows that span lines hide the dialect
+        dialect = find_dialect(head_lines(data), options.columns)
     table = _read(data, dialect, options, is_matrix)
     if dialect.separator == " " and dialect.headers and _sound_rows(table) < len(table):
         # Where cells are empty or hold spaces, only their place below the header tells them apart.
@@ -84,7 +88,7 @@ def _read(data: bytes, dialect: Dialect, options: Options, is_matrix: bool = Fal
         wanted=match.wanted,
         numeric=match.roles["latitude"],
         is_header=is_header,
-        extra_fields=ExtraFields(match, dialect, ends_in_list=ends_in_list(match)),
+        extra_fields=ExtraFields(match, dialect, ends_in_list(match)),
     )
     table = match.table(
         format_of(format) if format in ORDERED else format,
@@ -129,39 +133,30 @@ def _identify(
         return "fdsn", dialect.headers, chosen
     if {"sigmw", "geoita"} <= set(names):
         return "horus", dialect.headers, chosen
-    if dialect.filled == len(names) + 1:
-        return "csv", _with_unnamed_column(dialect.headers, dialect), chosen
-    if dialect.filled > len(names) and dialect.separator == " ":
-        return "csv", _with_time_parts(dialect.headers, dialect), chosen
-    return "csv", dialect.headers, chosen
+    return "csv", _with_unnamed_columns(dialect.headers, dialect), chosen
 
 
 def _numbered(width: int) -> list[str]:
     return [f"column {number}" for number in range(1, width + 1)]
 
 
-def _with_unnamed_column(headers: list[str], dialect: Dialect) -> list[str]:
-    """Between spaces, a date and its time share a header. R gives its row numbers none."""
-    numbers = [row[0] for row in dialect.sample]
+def _with_unnamed_columns(headers: list[str], dialect: Dialect) -> list[str]:
+    """R gives its row numbers no header. Between spaces, a time may fill several cells."""
+    extra, numbers = dialect.filled - len(headers), [row[0] for row in dialect.sample]
     numbered = len(numbers) > 2 and numbers == [str(n + 1) for n in range(len(numbers))]
-    if numbered and meanings(headers[0]).keys() - {"id"}:
+    if extra == 1 and numbered and meanings(headers[0]).keys() - {"id"}:
         return ["", *headers]
-    for index, header in enumerate(headers if dialect.separator == " " else []):
+    for index, header in enumerate(headers if dialect.separator == " " and extra > 0 else []):
+        before, after, cells = headers[:index], headers[index + 1 :], dialect.sample[0][index:]
         timely = meanings(header).keys() & {"time", "date"}
-        if timely and re.match(r"\d+:", dialect.sample[0][index + 1]):
-            pair = ["date", header] if "time" in timely else [header, "time"]
-            return [*headers[:index], *pair, *headers[index + 1 :]]
-    return headers
-
-
-def _with_time_parts(headers: list[str], dialect: Dialect) -> list[str]:
-    """Between spaces, "DATE TIME" may stand over six cells, from the year to the second."""
-    for index, (date, time) in enumerate(pairwise(headers)):
-        is_pair = "date" in meanings(date) and "time" in meanings(time)
-        if is_pair and dialect.filled == len(headers) + 4 and zone_of(date + time) in (None, UTC):
-            year, *others = dialect.sample[0][index : index + 5]
-            if len(year) == 4 and year.isdigit() and all(len(cell) <= 3 for cell in others):
-                return [*headers[:index], *TIME_PARTS, *headers[index + 2 :]]
+        if timely and extra == 1 and cells[1].upper() in ("AM", "PM"):
+            return [*before, header, "AM/PM", *after]
+        if timely and extra == 1 and re.match(r"\d+:", cells[1]):
+            return [*before, *(["date", header] if "time" in timely else [header, "time"]), *after]
+        is_pair = timely and after and "time" in meanings(after[0])
+        has_parts = extra == 4 and re.match(r"\d{4}( \w{1,3}){4} ", " ".join(cells))
+        if is_pair and has_parts and zone_of(header + after[0]) in (None, UTC):
+            return [*before, *TIME_PARTS, *after[1:]]
     return headers
 
 
@@ -211,7 +206,7 @@ def _heed_preamble(table: Table, data: bytes, dialect: Dialect, options: Options
 def _sound_rows(table: Table) -> int:
     """How many rows have a year, a place and a magnitude where those are expected."""
     dated = next(table.cells[role] for role in ("year", "date", "time") if role in table.cells)
-    sound = ~table.unusable & matches(dated, r"\d{4}")
+    sound = ~table.unusable & matches(dated, r"\d{4}|\d[-/.]\w+[-/.]\d\d")
     for role in ("longitude", "latitude", "magnitude"):
         sound &= matches(table.cells[role], r"^\W*\d\S*( ?[A-Za-z]{1,3})?$")
     return int(sound.sum())

@@ -5,7 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile, zip_longest
+from functools import cached_property
+from itertools import islice, product, takewhile, zip_longest
 
 from eepas_catalog.parse.headers import count_known
 from eepas_catalog.parse.options import Choice
@@ -50,9 +51,10 @@ class Dialect:
         regular = [row for row in self.rows if len(row) == width]
         return replace(self, width=width, sample=regular or [row[:width] for row in self.sample])
 
-    @property
+    @cached_property
     def filled(self) -> int:
-        return _filled_width(self.sample)
+        """How many columns there are up to the last that holds anything."""
+        return max((len(without_empty_end(cells)) for cells in self.sample), default=0)
 
 
 def head_lines(data: bytes) -> list[str]:
@@ -103,33 +105,26 @@ def find_dialect(lines: Sequence[str], chosen: Mapping[str, Choice]) -> Dialect:
     width = Counter(map(len, rows.values())).most_common(1)[0][0]
     regular = {number: cells for number, cells in rows.items() if len(cells) == width}
     sample = list(regular.values())
-    filled = _filled_width(sample)
+    bare = Dialect(separator, None, min(rows), min(rows), width, sample, [*rows.values()])
 
     candidates = []
     for number, line in enumerate(lines[: min(regular)]):
         # A header in a comment need not be separated as the rows are.
         for style in dict.fromkeys([separator, ",", " "]):
             cells = header_cells(line, style)
-            known, fits = count_known(cells, chosen), filled <= len(cells) <= width
+            known, fits = count_known(cells, chosen), bare.filled <= len(cells) <= width
             if number not in rows and (fits or (known >= 3 and style == separator)):
                 candidates.append((known >= 3, fits, known, style == separator, number, cells))
-    headers, header_line, first_line, units = None, min(rows), min(rows), []
-    if candidates:
-        *_, header_line, headers = max(candidates)
-        below = (split(line.lstrip("#%"), separator) for line in lines[header_line + 1 :][:3])
-        wordy = takewhile(lambda cells: not any(map(_VALUE.fullmatch, cells)), below)
-        unit_rows = {n: cells for n, cells in enumerate(wordy, start=1) if _has_units(cells)}
-        units = [" ".join(u).strip() for u in zip_longest(*unit_rows.values(), fillvalue="")]
-        first_line = header_line + 1 + max(unit_rows, default=0)
-    return Dialect(
-        separator=separator,
-        headers=headers,
-        header_line=header_line,
-        first_line=first_line,
-        width=width,
-        sample=sample,
-        rows=list(rows.values()),
-        units=units,
+    if not candidates:
+        return bare
+    *_, header_line, headers = max(candidates)
+    below = (split(line.lstrip("#%"), separator) for line in lines[header_line + 1 :][:3])
+    wordy = takewhile(lambda cells: not any(map(_VALUE.fullmatch, cells)), below)
+    unit_rows = {n: cells for n, cells in enumerate(wordy, start=1) if _has_units(cells)}
+    units = [" ".join(u).strip() for u in zip_longest(*unit_rows.values(), fillvalue="")]
+    first_line = header_line + 1 + max(unit_rows, default=0)
+    return replace(
+        bare, headers=headers, header_line=header_line, first_line=first_line, units=units
     )
 
 
@@ -139,17 +134,10 @@ def _has_units(cells: list[str]) -> bool:
     return any(_UNIT.fullmatch(cell) or split_zone(cell[:100])[1] for cell in cells[:200])
 
 
-def _filled_width(rows: list[list[str]]) -> int:
-    """How many columns there are up to the last that holds anything."""
-    return max((len(without_empty_end(cells)) for cells in rows), default=0)
-
-
 def _find_rows(lines: Sequence[str]) -> tuple[str, dict[int, list[str]]]:
-    body = [(n, line) for n, line in enumerate(lines) if line.strip() and not is_comment(line)][
-        :200
-    ]
+    body = [(n, line) for n, line in enumerate(lines) if line.strip() and not is_comment(line)]
     rows = {
-        separator: {n: cells for n, line in body if is_row(cells := split(line, separator))}
+        separator: {n: cells for n, line in body[:200] if is_row(cells := split(line, separator))}
         for separator in _SEPARATORS
     }
     tabbed = [cell for cells in rows["\t"].values() for cell in cells]
@@ -160,18 +148,9 @@ def _find_rows(lines: Sequence[str]) -> tuple[str, dict[int, list[str]]]:
 
 
 def _header_alone(lines: Sequence[str], chosen: Mapping[str, Choice]) -> Dialect:
-    for number, line in enumerate(lines):
-        for separator in _SEPARATORS[:-1]:
-            headers = header_cells(line, separator)
-            if count_known(headers, chosen) >= 4:
-                return Dialect(
-                    separator,
-                    headers,
-                    header_line=number,
-                    first_line=number + 1,
-                    width=len(headers),
-                    sample=[],
-                )
+    for (number, line), separator in product(enumerate(lines), _SEPARATORS[:-1]):
+        if count_known(headers := header_cells(line, separator), chosen) >= 4:
+            return Dialect(separator, headers, number, number + 1, width=len(headers), sample=[])
     raise NotACatalogError(
         "no table of events found. A catalog needs a time, a longitude, a latitude and a "
         "magnitude in each row, separated by commas, semicolons, bars, tabs or spaces."

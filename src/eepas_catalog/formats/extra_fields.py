@@ -9,6 +9,8 @@ from eepas_catalog.parse.cells import BLANK
 from eepas_catalog.parse.columns import Match
 from eepas_catalog.parse.event_types import is_known_type
 
+_CODE = re.compile(r"[A-Za-z]\w*\d\w*|\d+[A-Za-z]\w*")
+
 
 class ExtraFields:
     """Judges a row by whether its cells would be of the kinds that regular rows have."""
@@ -44,23 +46,14 @@ class ExtraFields:
     def _kinds(self) -> list[set[str]]:
         return [set(map(_kind, column)) for column in self._regular_columns]
 
-    @cached_property
-    def _holds_codes(self) -> list[bool]:
-        """For each column, whether it has words with digits in them, as ids are."""
-        return [
-            any(re.fullmatch(r"[A-Za-z]\w*\d\w*|\d+[A-Za-z]\w*", cell) for cell in column)
-            for column in self._regular_columns
-        ]
-
     def _fits(self, row: list[str]) -> bool:
         # A column that has always been empty may hold a remark, but no number from its neighbour.
         # An id may happen to have only digits.
         return all(
-            _kind(cell) in kinds
-            or _kind(cell) == "blank"
+            _kind(cell) in {*kinds, "blank"}
             or (kinds, _kind(cell)) == ({"blank"}, "text")
-            or (holds_codes and cell.isdigit())
-            for cell, kinds, holds_codes in zip(row, self._kinds, self._holds_codes, strict=False)
+            or (cell.isdigit() and any(map(_CODE.fullmatch, column)))
+            for cell, kinds, column in zip(row, self._kinds, self._regular_columns, strict=False)
         )
 
     def _ways_to_trim(self, cells: list[str]) -> Iterator[list[str]]:

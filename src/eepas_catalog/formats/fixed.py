@@ -1,23 +1,32 @@
 """Catalogs and bulletins whose lines have a fixed layout, as `assets/layouts.toml` describes."""
 
 import re
-from typing import Any
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.formats.layouts import LAYOUTS
-from eepas_catalog.parse.cells import as_text, map_distinct, matches
+from eepas_catalog.parse.cells import as_numbers, as_text, map_distinct, matches
 from eepas_catalog.parse.table import REPORTED, Table
 
 Layout = dict[str, Any]
 
+LAYOUTS = tomllib.loads((Path(__file__).parent / "assets/layouts.toml").read_text("utf-8"))
 FIXED: dict[str, Layout] = LAYOUTS["fixed"]
 _ORIGINS = {name: "^" + "".join(layout["origin"]) for name, layout in FIXED.items()}
 _SHORTEST_ORIGIN = 15
 _WIDEST_MAGNITUDE = 20
+
+
+class _Events(NamedTuple):
+    lines: pa.ChunkedArray
+    is_origin: np.ndarray
+    event_of_line: np.ndarray  # -1 above the first event
+    main_lines: np.ndarray  # the line of each event's main origin
 
 
 def recognise_layout(first_lines: list[str], has_numbered_columns: bool) -> str | None:
@@ -44,24 +53,17 @@ def read_fixed(data: bytes, name: str) -> Table:
         if (found := matches(lines, pattern)).any():
             raise InputError(f"line {found.argmax() + 1}: {reason}")
 
-    event_of_line, main_lines = _find_events(lines, is_origin, name)
-    main_origins = _padded(lines.take(main_lines), layout)
-    cells = _fields(main_origins, _ORIGINS[name], layout)
+    events = _find_events(lines, is_origin, name)
+    cells = _fields(_padded(lines.take(events.main_lines), layout), _ORIGINS[name], layout)
     for pattern in layout.get("details", []):
-        cells |= _details(lines, pattern, event_of_line, main_lines, layout)
-    origin_ids, reported = cells.pop("origin_id", None), None
+        cells |= _details(events, pattern, layout)
+    if "moment" in cells:
+        cells["magnitude"] = _moment_magnitudes(cells.pop("moment"), cells.pop("exponent"))
+    origin_ids, main_lines = cells.pop("origin_id", None), events.main_lines
+    headers, zone = {role: role for role in cells}, layout.get("time_zone", "UTC")
+    table = Table(name, cells, headers, main_lines + 1, depth_unit="km", time_zone=zone, fixed=True)
     if "magnitudes" in layout:
-        reported = _magnitudes(lines, is_origin, event_of_line, main_lines, origin_ids, layout)
-    table = Table(
-        name,
-        cells=cells,
-        headers={role: role for role in cells},
-        positions=main_lines + 1,
-        depth_unit="km",
-        time_zone=layout.get("time_zone", "UTC"),
-        fixed=True,
-        reported=reported,
-    )
+        table.reported = _magnitudes(events, origin_ids, layout)
     table.reject(~is_origin[main_lines], f"not a {layout['title']} record")
     _check_end(table, lines, main_lines, name)
     if "warning" in layout:
@@ -75,10 +77,7 @@ def _padded(lines: pa.ChunkedArray, layout: Layout) -> pa.ChunkedArray:
     return pc.utf8_rpad(pc.if_else(long_enough, lines, None), layout["width"]).fill_null("")
 
 
-def _find_events(
-    lines: pa.ChunkedArray, is_origin: np.ndarray, name: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """The event of each line (-1 above the first), and the line of each event's main origin."""
+def _find_events(lines: pa.ChunkedArray, is_origin: np.ndarray, name: str) -> _Events:
     layout = FIXED[name]
     if "resembles_origin" in layout:
         origins = is_origin | matches(lines, layout["resembles_origin"])
@@ -100,7 +99,7 @@ def _find_events(
         above = np.searchsorted(origin_lines, marks) - 1
         primes = origin_lines[above[above >= 0]]
         main_lines[event_of_line[primes]] = primes
-    return event_of_line, main_lines
+    return _Events(lines, is_origin, event_of_line, main_lines)
 
 
 def _first_nordic_origins(
@@ -122,31 +121,28 @@ def _first_nordic_origins(
     return np.isin(np.arange(len(lines)), origins[first])
 
 
-def _details(
-    lines: pa.ChunkedArray,
-    pattern: str,
-    event_of_line: np.ndarray,
-    main_lines: np.ndarray,
-    layout: Layout,
-) -> dict[str, pa.ChunkedArray]:
+def _details(events: _Events, pattern: str, layout: Layout) -> dict[str, pa.ChunkedArray]:
     """Fields from other lines of each event: the first below its main origin, or else above."""
+    lines, _, event_of_line, main_lines = events
     found = np.flatnonzero(matches(lines, pattern) & (event_of_line >= 0))
     found = found[np.argsort(found < main_lines[event_of_line[found]], kind="stable")]
-    events, first = np.unique(event_of_line[found], return_index=True)
+    rows, first = np.unique(event_of_line[found], return_index=True)
     chosen = np.full(len(main_lines), -1)
-    chosen[events] = found[first]
+    chosen[rows] = found[first]
     return _fields(lines.take(pa.array(chosen, mask=chosen < 0)), pattern, layout)
 
 
-def _magnitudes(
-    lines: pa.ChunkedArray,
-    is_origin: np.ndarray,
-    event_of_line: np.ndarray,
-    main_lines: np.ndarray,
-    origin_ids: pa.ChunkedArray | None,
-    layout: Layout,
-) -> pa.Table:
+def _moment_magnitudes(moments: pa.ChunkedArray, exponents: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Mw = ⅔ (log₁₀ M₀ − 16.1), with M₀ in dyne·cm."""
+    with np.errstate(divide="ignore"):
+        log_moments = np.log10(as_numbers(moments)) + as_numbers(exponents)
+    magnitudes = pa.array(np.round(2 / 3 * (log_moments - 16.1), 2), from_pandas=True)
+    return as_text(pa.chunked_array([magnitudes]))
+
+
+def _magnitudes(events: _Events, origin_ids: pa.ChunkedArray | None, layout: Layout) -> pa.Table:
     """Every magnitude of every event, with those of the main origins first."""
+    lines, is_origin, event_of_line, main_lines = events
     own, others = [], []
     places = [(spec, at) for spec in layout["magnitudes"] for at in spec.get("columns", [None])]
     for number, (spec, column) in enumerate(places):

@@ -27,10 +27,10 @@ def read_parquet(data: bytes, options: Options) -> Table:
             raise InputError(f"too large: a Parquet file may have {MAX_PARQUET_ROWS:,} rows.")
         names = file.schema_arrow.names
         head = next(file.iter_batches(_SAMPLE_ROWS), None) or file.schema_arrow.empty_table()
-        columns = [
-            Column(name, _sample(cells)) for name, cells in zip(names, head.columns, strict=True)
-        ]
-        return _table("parquet", columns, lambda index: file.read([names[index]])[0], options)
+        columns = _sampled(head.to_pandas(ignore_metadata=True))
+        table = table_of("parquet", columns, lambda index: file.read([names[index]])[0], options)
+        table.is_simulated = (file.schema_arrow.metadata or {}).get(b"simulated") == b"true"
+        return table
     except (pa.ArrowException, OSError):
         raise InputError("this is not Parquet, or it is cut short or damaged.") from None
 
@@ -48,10 +48,13 @@ def read_object(source: Any, options: Options) -> Table:
         raise InputError(
             "a catalog is a path, a list of paths, a DataFrame, or a SeismoStats or pyCSEP catalog."
         )
+    is_simulated = bool(source.attrs.get("simulated"))
     if isinstance(source.index, pd.DatetimeIndex) and "time" not in source.columns:
         # As a last resort, so that a column that names the time wins over the index.
         source = pd.DataFrame(source).assign(timestamp=source.index)
-    return _from_frame("dataframe", source, options)
+    table = _from_frame("dataframe", source, options)
+    table.is_simulated = is_simulated
+    return table
 
 
 def _from_frame(format: str, frame: pd.DataFrame, options: Options) -> Table:
@@ -61,34 +64,31 @@ def _from_frame(format: str, frame: pd.DataFrame, options: Options) -> Table:
             values = values.map(str, na_action="ignore").astype("str")
         return pa.table({"values": pa.array(values, from_pandas=True)})[0]
 
+    return table_of(format, _sampled(frame), column, options)
+
+
+def _sampled(frame: pd.DataFrame) -> list[Column]:
     sample = frame.iloc[:: 1 + len(frame) // _SAMPLE_ROWS]
-    columns = [Column(str(name), [*map(str, values)]) for name, values in sample.items()]
-    return _table(format, columns, column, options)
+    return [Column(str(name), [*map(str, values)]) for name, values in sample.items()]
 
 
-def _sample(cells: pa.Array) -> list[str]:
-    try:
-        return cells.cast(pa.string()).fill_null("").to_pylist()
-    except (pa.ArrowException, UnicodeError):  # lists and the like, in a column that may not matter
-        return []
-
-
-def _table(
+def table_of(
     format: str, columns: Sequence[Column], read: Callable[[int], pa.ChunkedArray], options: Options
 ) -> Table:
+    """`read` gives a whole column by its index, and is asked only for those that are needed."""
     match = match_columns(columns, options.columns)
-    cells = {index: _plain(read(index), columns[index].header) for index in match.wanted}
+    cells = {index: _plain(read(index)) for index in match.wanted}
     positions = np.arange(1, len(cells[match.roles["latitude"]]) + 1)
     table = match.table(format, cells=cells.__getitem__, positions=positions)
-    table.position_word = "row"
+    table.position_word = "event" if "json" in format else "row"
     return table
 
 
-def _plain(cells: pa.ChunkedArray, header: str) -> pa.ChunkedArray:
+def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Timestamps and float64 as they are; anything else as text."""
     if pa.types.is_timestamp(cells.type) or pa.types.is_float64(cells.type):
         return cells
     try:
         return cells.cast(pa.string())
-    except pa.ArrowException:
-        raise InputError(f"the column {header!r} holds {cells.type}, not plain values.") from None
+    except pa.ArrowException:  # lists and the like, which no field of an event is
+        return pa.chunked_array([pa.nulls(len(cells), pa.string())])

@@ -1,18 +1,20 @@
-"""Events in JSON: GeoJSON points, a list of records, or what pyCSEP's `write_json` writes."""
+"""Events in JSON: GeoJSON points, records anywhere in a reply, or pyCSEP's `write_json`."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.parse.columns import match_columns
+from eepas_catalog.formats.frames import table_of
 from eepas_catalog.parse.headers import meanings
 from eepas_catalog.parse.options import Options
 from eepas_catalog.parse.samples import Column
 from eepas_catalog.parse.table import NotACatalogError, Table
 from eepas_catalog.parse.zones import UTC
+
+Record = dict[str, Any]
 
 _PYCSEP_FIELDS = ("id", "time", "latitude", "longitude", "depth", "magnitude")
 
@@ -20,22 +22,46 @@ _PYCSEP_FIELDS = ("id", "time", "latitude", "longitude", "depth", "magnitude")
 def read_json(data: bytes, options: Options) -> Table:
     try:
         document = json.loads(data, parse_float=str, parse_int=str)
+        records = find_records(document)
     except (ValueError, RecursionError) as error:
         raise InputError(f"the JSON is cut short or damaged ({error}). Write it again.") from None
     match document:
-        case {"catalog": list(events)}:
+        case {"catalog": list(events)} | {"features": [] as events} if not records:
             return _read_pycsep(events)
-        case {"features": [_, *_] as features}:
-            return _read_geojson(features, options)
-        case {"type": "Feature"}:
-            return _read_geojson([document], options)
-        case {"features": []}:
-            return Table.of_events("geojson", _PYCSEP_FIELDS, [], depth_unit="km")
-        case [dict(), *_]:
-            return _read_records("json", document, options)
-    raise NotACatalogError(
-        "this is not a pyCSEP JSON catalog, GeoJSON points or a list of events. Export it as CSV."
-    )
+    if not records:
+        raise NotACatalogError(
+            "this is not a pyCSEP JSON catalog, GeoJSON or a list of events. Export it as CSV."
+        )
+    table = read_records("geojson" if "geometry" in records[0] else "json", records, options)
+    is_epoch = "time" in table.cells and table.text("time", 0).lstrip("-").isdigit()
+    if is_epoch and table.headers.get("scale") == "magType":  # ComCat
+        table.time_zone = UTC
+    return table
+
+
+def find_records(document: Any) -> list[Record]:
+    """The largest group of records, and the other groups that have the same fields."""
+    groups = [*_groups(document)]
+    largest = max(groups, key=lambda group: sum(map(len, group)), default=[{}])
+    return [one for group in groups if group[0].keys() == largest[0].keys() for one in group]
+
+
+def read_records(format: str, records: list[Record], options: Options) -> Table:
+    points = [_point(record) for record in records]
+    has_depths = any(_text(height).strip("-0.") for point in points for height in point[2:])
+    axes = ("longitude", "latitude", "depth")[: 2 + has_depths]  # a flat map gives every point 0
+    rows = [flatten(record) for record in records]
+    for row, point in zip(rows, points, strict=True):
+        named = {role for name in row if len(name) > 1 for role in meanings(name)}
+        row |= {axis: value for axis, value in zip(axes, point, strict=False) if axis not in named}
+    names = [*dict.fromkeys(name for row in rows for name in row)][:5000]
+    sample = rows[:: 1 + len(rows) // 200]
+    columns = [Column(name, [_text(row.get(name)) for row in sample]) for name in names]
+
+    def cells(index: int) -> pa.ChunkedArray:
+        return pa.chunked_array([[_text(row.get(names[index])) for row in rows]], pa.string())
+
+    return table_of(format, columns, cells, options)
 
 
 def _read_pycsep(events: list[Any]) -> Table:
@@ -46,44 +72,36 @@ def _read_pycsep(events: list[Any]) -> Table:
     return Table.of_events("json", _PYCSEP_FIELDS, cells, depth_unit="km")
 
 
-def _read_geojson(features: list[Any], options: Options) -> Table:
-    table = _read_records("geojson", [_flatten(feature) for feature in features], options)
-    if table.headers.get("time") == "time" and table.text("time", 0).lstrip("-").isdigit():
-        table.time_zone = UTC if "magType" in features[0].get("properties", {}) else None  # ComCat
-    return table
+def _groups(node: Any) -> Iterator[list[Record]]:
+    """Each list of records, and each object that holds like records under their ids."""
+    members = [*node.values()] if isinstance(node, dict) else node if isinstance(node, list) else []
+    objects = [member for member in members if isinstance(member, dict)]
+    are_alike = len(objects) > 1 and objects[0].keys() == objects[1].keys() and len(objects[0]) > 2
+    if _point(node):
+        yield [node]
+    elif objects and (isinstance(node, list) or are_alike):
+        yield objects
+    else:
+        for member in members:
+            yield from _groups(member)
 
 
-def _flatten(feature: Any) -> dict[str, Any]:
-    """A feature's properties, and from its point what they do not give."""
-    match feature:
-        case {"properties": dict(properties), "geometry": {"coordinates": list(point)}}:
-            named = {role for name in properties if len(name) > 1 for role in meanings(name)}
-            place = zip(("longitude", "latitude", "depth"), point, strict=False)
-            own = {role: value for role, value in place if role not in named}
-            return {"id": feature.get("id")} | properties | own
-        case {"properties": dict(properties)}:
-            return properties
-    return {}
+def _point(record: Any) -> list[Any]:
+    match record:
+        case {"geometry": {"coordinates": list(point)}}:
+            return point
+    return []
 
 
-def _read_records(format: str, records: list[Any], options: Options) -> Table:
-    records = [record if isinstance(record, dict) else {} for record in records]
-    names = [*dict.fromkeys(name for record in records for name in record)]
-    sample = records[:: 1 + len(records) // 200]
-    columns = [
-        Column(name, [_text(record.get(name)) for record in sample]) for name in names[:5000]
-    ]
-
-    def cells(index: int) -> pa.ChunkedArray:
-        return pa.chunked_array(
-            [[_text(record.get(names[index])) for record in records]], pa.string()
-        )
-
-    table = match_columns(columns, options.columns).table(
-        format, cells=cells, positions=np.arange(1, len(records) + 1)
-    )
-    table.position_word = "event"
-    return table
+def flatten(record: Record) -> Record:
+    """A record's fields, and those of the objects in it. GeoJSON's own "type" is no field."""
+    row = {name: value for name, value in record.items() if not isinstance(value, dict | list)}
+    if row.get("type") in ("Feature", "Point"):
+        del row["type"]
+    for key, inner in record.items():
+        if isinstance(inner, dict):
+            row = {key if n == "value" else n: value for n, value in flatten(inner).items()} | row
+    return row
 
 
 def _text(value: Any) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from eepas_catalog.errors import InputError
 from eepas_catalog.formats.dialect import Dialect
-from eepas_catalog.formats.layouts import LAYOUTS
+from eepas_catalog.formats.fixed import LAYOUTS
 from eepas_catalog.parse.samples import Column
 from eepas_catalog.parse.words import simplify
 

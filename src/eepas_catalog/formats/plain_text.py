@@ -5,6 +5,9 @@ import re
 from eepas_catalog.parse.table import NotACatalogError
 from eepas_catalog.text import decode
 
+# A spreadsheet that did not split a file into columns saves each of its rows as one quoted cell.
+_ROW_IN_ONE_CELL = rb'(?m)^"((?=(?:[^\n,;\t|]*+[,;\t|]){3})(?:[^"\n]++|"")*+)"[,;\t]*$'
+
 
 def as_utf8(data: bytes) -> bytes:
     if not data.isascii():
@@ -18,6 +21,8 @@ def as_utf8(data: bytes) -> bytes:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if re.match(rb"(?i)\s*<(!doctype +)?html", head):
         data = _preformatted(data) or data
+    if b'\n"' in data:
+        data = re.sub(_ROW_IN_ONE_CELL, lambda row: row[1].replace(b'""', b'"'), data)
     return data.replace(b"\0", b" ").removesuffix(b"\x1a")
 
 

@@ -45,7 +45,7 @@ def split_rows(
     quoting = dialect.separator != "|"
     result = _split_regular_lines(body, dialect, names, quoting)
     if result is None:
-        body = _mend_quotes(body, dialect.separator)
+        body = mend_quotes(body, dialect.separator)
         result = _split_regular_lines(body, dialect, names, quoting)
     if result is None:
         raise InputError("quotation marks do not pair up, or a line is far too long for a table.")
@@ -137,7 +137,7 @@ def _squeeze_spaces(body: bytes) -> bytes:
     return characters[~spare].tobytes().replace(b" \n", b"\n")
 
 
-def _mend_quotes(body: bytes, separator: str) -> bytes:
+def mend_quotes(body: bytes, separator: str) -> bytes:
     """Put each row on one line, so that a stray quotation mark cannot swallow the next rows."""
     lines = body.split(b"\n")
     for start, line in enumerate(lines):

@@ -15,7 +15,6 @@ from typing import Any
 
 _MEMORY_FOR_ANY_FILE, _MEMORY_PER_BYTE = 1_000_000_000, 200
 _LONGEST_WAIT = 300
-_NUMERIC = ("double", "single")
 _ADVICE = {
     "spreadsheet": "this is not a spreadsheet, or it is damaged or too large. Save it as CSV.",
     "matlab": "the MATLAB file is damaged, too large or of version 7.3. Save it with -v7.",
@@ -42,7 +41,7 @@ def read_workbook(data: bytes, format: str) -> dict[str, bytes]:
     return {name: text.encode() for name, text in json.loads(done.stdout).items() if text.strip()}
 
 
-def _sheets(file: io.BytesIO) -> Iterator[tuple[str, Iterable[list[Any]]]]:
+def _sheets(file: io.BytesIO) -> Iterator[tuple[str, Iterable[Iterable[Any]]]]:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(file)
@@ -50,24 +49,34 @@ def _sheets(file: io.BytesIO) -> Iterator[tuple[str, Iterable[list[Any]]]]:
         yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
 
-def _matrices(file: io.BytesIO) -> Iterator[tuple[str, Iterable[list[Any]]]]:
-    from scipy.io.matlab import loadmat, matfile_version, varmats_from_mat, whosmat
+def _matrices(file: io.BytesIO) -> Iterator[tuple[str, Iterable[Iterable[Any]]]]:
+    import numpy as np
+    from scipy.io.matlab import loadmat, matfile_version, varmats_from_mat
 
     # SciPy cannot list a file that holds an object, such as a table or a datetime. Taken one by
     # one, such variables are found to have no name.
     variables = varmats_from_mat(file) if matfile_version(file)[0] == 1 else [("all", file)]
-    matrices = {
-        name: variable
-        for label, variable in variables
-        if label not in ("None", "")
-        for name, shape, kind in whosmat(variable)
-        if kind in _NUMERIC and len(shape) == 2 and 4 <= shape[1] <= 100
-    }
-    # ZMAP keeps its catalog in `a`, and selections from it under other names.
-    for name in ["a"] if "a" in matrices else matrices:
-        matrix = loadmat(matrices[name], variable_names=[name])[name]
+    arrays: dict[str, Any] = {}
+    for variable in (variable for label, variable in variables if label not in ("None", "")):
+        for name, value in loadmat(variable).items():
+            fields = isinstance(value, np.ndarray) and value.size == 1 and value.dtype.names
+            arrays |= {field: value[field].item() for field in fields} if fields else {name: value}
+    numeric = {
         # By way of text, a float32 becomes its shortest decimal.
-        yield name, (matrix.astype(str) if matrix.dtype == "float32" else matrix).tolist()
+        name: array.astype(str) if array.dtype == "float32" else array
+        for name, array in arrays.items()
+        if isinstance(array, np.ndarray) and array.dtype.kind in "fiu" and array.ndim == 2
+    }
+    vectors = {name: array.ravel() for name, array in numeric.items() if min(array.shape) == 1}
+    length = max(map(len, vectors.values()), default=0)
+    vectors = {name: vector for name, vector in vectors.items() if len(vector) == length}
+    if len(vectors) >= 4 and length > 1 and "a" not in numeric.keys() - vectors:
+        yield "vectors", [[*vectors], *zip(*vectors.values(), strict=True)]
+        return
+    # ZMAP keeps its catalog in `a`, and selections from it under other names.
+    matrices = [name for name, array in numeric.items() if 4 <= array.shape[1] <= 100]
+    for name in ["a"] if "a" in matrices else matrices:
+        yield name, numeric[name].tolist()
 
 
 def _cell(value: Any) -> str:

@@ -1,6 +1,5 @@
 """The account of a reading: the files, the rows set aside, and the warnings."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from eepas_catalog.parse.events import Part
-from eepas_catalog.parse.scale_warnings import count_scales, scale_warnings, scales_taken
-from eepas_catalog.parse.table import Note
+from eepas_catalog.parse.options import setting
+from eepas_catalog.parse.scales import saturation, scale_family
 
 _EXAMPLES_PER_KIND = 3
-_EXAMPLES_PER_WARNING = 5
 # For each kind of row that is set aside, the share of all rows that counts as many.
 _LOSSES = {"unusable": ("unusable", 0.05), "not_earthquakes": ("not earthquakes", 0.25)}
 
@@ -33,11 +31,14 @@ def summarise(
         for part, row in first("not_earthquakes")
     ]
     examples += [f"{place}: repeats an earlier event" for place in _locate(duplicates, parts)]
-    scales = [
-        scales_taken(part, repeated=duplicates.loc[duplicates["part"] == number, "row"])
-        for number, part in enumerate(parts)
-    ]
-    warnings = [*_notes(parts), *_losses(parts), *scale_warnings(parts, scales, scale_order)]
+    scales = [_scales(part, duplicates[duplicates["part"] == n]) for n, part in enumerate(parts)]
+    warnings = [*_notes(parts), *_losses(parts), *_saturation(parts, pd.concat(scales))]
+    taken = {scale for table in scales for scale in table["scale"].unique()}
+    if scale_order and not taken & set(map(scale_family, scale_order)):
+        warnings.append(
+            "catalog.magnitude_scales has no effect: the file names no magnitude as "
+            f"{' or '.join(scale_order)}."
+        )
     if len(lookalikes):
         warnings.append(
             f"Rows that repeat another in time, place, depth and magnitude: {len(lookalikes):,} "
@@ -65,11 +66,35 @@ def _describe(part: Part, scales: pd.DataFrame) -> dict[str, Any]:
         "format": part.table.format,
         "columns": part.table.headers | {"magnitude": magnitudes},
         "magnitudes": part.magnitudes.counts,
-        "scales": count_scales(scales),
-        "depth_unit": part.depth_unit,
+        "scales": {name or "unnamed": n for name, n in scales["scale"].value_counts().items() if n},
+        "depth_unit": part.table.depth_unit,
         "time_zone": part.table.time_zone or "UTC",
         "rows": len(part.table),
     }
+
+
+def _scales(part: Part, duplicates: pd.DataFrame) -> pd.DataFrame:
+    """The magnitude and scale of each event that is kept, if the file names any scale."""
+    magnitudes = part.magnitudes
+    rows = part.events.index if any(magnitudes.scales.categories) else part.events.index[:0]
+    rows = rows[~rows.isin(duplicates["row"])].to_numpy()
+    return pd.DataFrame({"magnitude": magnitudes.values[rows], "scale": magnitudes.scales[rows]})
+
+
+def _saturation(parts: Sequence[Part], events: pd.DataFrame) -> Iterator[str]:
+    findings = [
+        f"{len(large):,} of {scale} {saturation(str(scale)):.1f} or more (up to {large.max():g})"
+        for scale, sizes in events.groupby("scale", observed=True)["magnitude"]
+        if len(large := sizes[sizes >= saturation(str(scale))])
+    ]
+    advice = "Give these events their Mw if you can."
+    if any(part.table.reported is not None or part.table.other_magnitudes for part in parts):
+        advice += f" If the file has those scales, set {setting('magnitude_scales')} to Mw,MS."
+    if findings:
+        yield (
+            "The largest events are on a scale that saturates, so they may be much larger than "
+            f"they are read: {', '.join(findings)}. {advice}"
+        )
 
 
 def _losses(parts: Sequence[Part]) -> Iterator[str]:
@@ -77,7 +102,8 @@ def _losses(parts: Sequence[Part]) -> Iterator[str]:
     total = sum(len(part.table) for part in parts)
     kept = np.concatenate([part.events["magnitude"].to_numpy() for part in parts])
     for kind, (called, many) in _LOSSES.items():
-        sizes = np.concatenate([part.magnitudes.sizes[getattr(part, kind)] for part in parts])
+        lost = [(part, row) for part in parts for row in getattr(part, kind)]
+        sizes = np.array([part.magnitudes.sizes[row] for part, row in lost], float)
         known = sizes[np.isfinite(sizes)]
         larger = (
             len(known) > 0
@@ -86,47 +112,26 @@ def _losses(parts: Sequence[Part]) -> Iterator[str]:
         )
         if not larger and len(sizes) <= many * total:
             continue
-        part, row = max(
-            ((part, row) for part in parts for row in _largest(part, kind)),
-            key=lambda found: np.nan_to_num(found[0].magnitudes.sizes[found[1]], nan=-np.inf),
-        )
+        part, row = lost[np.nanargmax(sizes) if len(known) else 0]
         cause = f": {part.table.fault(row)}" if kind == "unusable" else ""
         size = f"The largest is M {known.max():g} at" if len(known) else "One is"
         yield (
             f"{'LARGE EVENTS' if larger else 'MANY ROWS'} ARE SET ASIDE as {called}: "
             f"{len(sizes):,} of {total:,} rows ({len(sizes) / total:.1%}). "
-            f"{size} {_place(part, row)}{cause}.{_magnitudes_by_column(parts) if cause else ''}"
+            f"{size} {_place(part, row)}{cause}."
         )
-
-
-def _largest(part: Part, kind: str) -> np.ndarray:
-    rows = getattr(part, kind)
-    return rows[np.argsort(-part.magnitudes.sizes[rows], kind="stable")[:1]]
-
-
-def _magnitudes_by_column(parts: Sequence[Part]) -> str:
-    counts: Counter[str] = Counter()
-    for part in parts:
-        counts.update(part.magnitudes.counts)
-    listing = ", ".join(f"{header} {count:,}" for header, count in counts.items())
-    return f" Rows with a magnitude, by column: {listing}." if len(counts) > 1 else ""
 
 
 def _notes(parts: Sequence[Part]) -> Iterator[str]:
     """Each warning once, however many files it holds for."""
-    by_text: dict[str, list[tuple[str, Note]]] = {}
+    by_text: dict[str, list[Part]] = {}
     for part in parts:
-        for note in part.table.notes:
-            by_text.setdefault(note.text, []).append((part.name, note))
-    for text, found in by_text.items():
-        others = len(found) - 1
-        files = found[0][0] + (f" and {others} other file{'s' * (others > 1)}" if others else "")
-        if rows := sum(note.rows for _, note in found):
-            text += f": {rows:,}."
-        if examples := [*dict.fromkeys(one for _, note in found for one in note.examples)]:
-            more = " and others" if len(examples) > _EXAMPLES_PER_WARNING else ""
-            text += f": {', '.join(examples[:_EXAMPLES_PER_WARNING])}{more}."
-        yield f"{files}: {text}"
+        for text in part.table.notes:
+            by_text.setdefault(text, []).append(part)
+    for text, (first, *others) in by_text.items():
+        more = f" and {len(others)} other file{'s' * (len(others) > 1)}" if others else ""
+        rows = sum(part.table.notes[text] for part in (first, *others))
+        yield f"{first.name}{more}: {text}" + (f": {rows:,}." if rows else "")
 
 
 def _locate(rows: pd.DataFrame, parts: Sequence[Part]) -> list[str]:

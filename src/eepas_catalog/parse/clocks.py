@@ -1,4 +1,4 @@
-"""Times of day that are packed into a number, with or without leading zeros.
+"""Times of day that are packed into a number, or whose AM and PM have a column of their own.
 
 The packings are hhmm, hhmmss, and hhmmss followed by tenths or hundredths of a second.
 """
@@ -8,14 +8,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.parse.cells import as_numbers, matches, sample_of
+from eepas_catalog.parse.cells import as_numbers, as_text, matches, sample_of
 from eepas_catalog.parse.options import setting
 from eepas_catalog.parse.table import Table
 from eepas_catalog.parse.words import simplify
+from eepas_catalog.parse.zones import LOCAL
 
 _PACKED = r"^([\d ]{1,6}|\d{7,8})([.,]\d*)?$"
 # A time of day with no date: 1:36, 1h36, 013632 or 01.36.32.
 CLOCK_ONLY = rf"^\d\d? ?[:h时時]|{_PACKED}|^\d\d?(\.| +)\d\d?(\.| +)\d\d?([.,]\d*)?$"
+_AM, _PM = r"(?i)^(a\.? ?m\.?|上午|午前|오전)$", r"(?i)^(p\.? ?m\.?|下午|午後|오후)$"
 _HOUR_AND_MINUTE = r"^(\d\d?) +(\d\d?)$"
 
 
@@ -55,6 +57,20 @@ def unpack_clock(table: Table, text: pa.ChunkedArray, header: str) -> pa.Chunked
     parts = [pa.array(part).cast(pa.string()) for part in (hour, minute, second)[: 2 + has_seconds]]
     with_colons = pc.binary_join_element_wise(*parts, ":")
     return pa.chunked_array([pc.replace_with_mask(text.combine_chunks(), packed, with_colons)])
+
+
+def from_twelve_hours(table: Table, times: np.ndarray) -> np.ndarray:
+    """Apply a column of AM and PM, unless the hours already run to 23."""
+    for cells in table.remarks.values():
+        if matches(sample_of(cells), f"{_AM}|{_PM}").mean() <= 0.5:
+            continue
+        hours = (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
+        if (hours >= 13).mean() <= 0.05:
+            table.time_zone = table.time_zone or LOCAL
+            is_am, is_pm = matches(as_text(cells), _AM), matches(as_text(cells), _PM)
+            shifts = 12 * (is_pm & (hours < 12)) - 12 * (is_am & (hours // 1 == 12))
+            return times + shifts.astype("timedelta64[h]")
+    return times
 
 
 def _are_not_clocks(hhmmss: np.ndarray) -> bool:

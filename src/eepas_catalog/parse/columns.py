@@ -1,16 +1,20 @@
 """Choose the column to read for each role."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from eepas_catalog.errors import InputError
+from eepas_catalog.parse.event_types import rules_out_earthquake
 from eepas_catalog.parse.headers import SHORT_HEADERS, TIME_ROLES, count_known, short_name, zone_of
 from eepas_catalog.parse.inference import infer_roles
 from eepas_catalog.parse.inference.advice import OpenRolesError, list_headers, missing_roles
+from eepas_catalog.parse.inference.search import AXES
 from eepas_catalog.parse.options import Choice, as_list, setting
 from eepas_catalog.parse.roles import assign_roles
 from eepas_catalog.parse.samples import Column
@@ -19,9 +23,12 @@ from eepas_catalog.parse.words import simplify
 from eepas_catalog.parse.zones import LOCAL, UTC
 
 _MOST_COLUMNS = 2000
+_CRUST_KM = 30
 _LABELS = ("type", "id", "scale", "catalog_id")
+_NO_COLUMN = "none"
 # How other scripts come out when their code page is read as Windows-1252.
 _GARBLED = re.compile(r"[\x80-\xffŒœŠšŸŽžƒˆ˜–-›€™]{4}")
+_GARBLED_REMARK = r"([(\[]|£¨|¡]|\x81i)[^\x00-\x7f]"  # the brackets of ASCII, GBK, Big5, Shift JIS
 
 
 @dataclass(frozen=True)
@@ -39,16 +46,22 @@ class Match:
 
     @property
     def wanted(self) -> list[int]:
-        return [*self.roles.values(), *self.magnitudes, *self.other_magnitudes]
+        return [*self.roles.values(), *self.magnitudes, *self.other_magnitudes, *self.remarks]
+
+    @cached_property
+    def remarks(self) -> list[int]:
+        """The columns with no role that may say what an event is, if only in later rows."""
+        return [
+            index
+            for index, column in enumerate(self.columns)
+            if index not in self.roles.values()
+            if rules_out_earthquake(column.header) or not column.looks_like(r".*\d.*", share=0.5)
+        ]
 
     @property
     def last_value(self) -> int:
         """The last column that an event's values come from."""
         return max(i for role, i in self.roles.items() if role not in _LABELS)
-
-    def _has_spare_column(self, role: str) -> bool:
-        spare = (c for index, c in enumerate(self.columns) if index not in self.roles.values())
-        return any(column.could_be(role, share=0.5) for column in spare)
 
     def table(
         self, format: str, cells: Callable[[int], pa.ChunkedArray], positions: np.ndarray
@@ -57,20 +70,20 @@ class Match:
 
         def magnitude(index: int) -> MagnitudeColumn:
             header = headers[index]
-            if headers.count(header) > 1:
-                return MagnitudeColumn(
-                    f"{header} (column {index + 1})", str(index + 1), cells(index)
-                )
-            plain = header.isidentifier()
-            return MagnitudeColumn(header, header if plain else str(index + 1), cells(index))
+            is_unique = headers.count(header) == 1
+            choice = header if is_unique and header.isidentifier() else str(index + 1)
+            name = header if is_unique else f"{header} (column {index + 1})"
+            return MagnitudeColumn(name, choice, cells(index))
 
         table = Table(
             format,
             cells={role: cells(index) for role, index in self.roles.items()},
             headers={role: self.columns[index].label for role, index in self.roles.items()},
             positions=positions,
+            numbers={role: index + 1 for role, index in self.roles.items()},
+            remarks={headers[i] or f"column {i + 1}": cells(i) for i in self.remarks},
             magnitudes=[magnitude(index) for index in self.magnitudes],
-            has_spare_column=self._has_spare_column,
+            has_spare_numbers=len({*self.roles.values(), *self.remarks}) < len(headers),
             magnitudes_tie=self.magnitudes_tie,
             other_magnitudes=[magnitude(index) for index in self.other_magnitudes],
         )
@@ -82,9 +95,9 @@ class Match:
         if "depth" not in self.roles and "depth" not in self.doubts:
             table.warn("No column gives the depth.")
         for role, likely in self.doubts.items():
+            choices = " or ".join(f"{role}={i + 1} ({headers[i]!r})" for i in likely[:6])
             table.warn(
-                f"No column is read as the {role}. If it is {headers[likely[0]]!r}, set "
-                f"{setting('columns')} to {role}={likely[0] + 1}."
+                f"No column is read as the {role}. {setting('columns')} names it: {choices}."
             )
         return table
 
@@ -95,10 +108,13 @@ def match_columns(columns: Sequence[Column], chosen: Mapping[str, Choice]) -> Ma
         raise NotACatalogError(f"it has over {_MOST_COLUMNS:,} columns. Give each event a row.")
     headers = [column.header for column in columns]
     if any(map(_GARBLED.search, headers)) and max(count_known(headers, chosen), len(chosen)) < 4:
-        raise InputError("its headers are in a code page that is not read. Save it in UTF-8.")
+        columns = [*map(_without_garbled_header, columns)]
+        headers = [column.header for column in columns]
+    has_no_depth = chosen.get("depth") == _NO_COLUMN
     picked = {
         role: [_find(headers, role, one) for one in as_list(choice)]
         for role, choice in chosen.items()
+        if not (role == "depth" and has_no_depth)
     }
     settled = {index: role for role, indices in picked.items() for index in indices}
     if len(settled) < sum(map(len, picked.values())):
@@ -124,31 +140,42 @@ def match_columns(columns: Sequence[Column], chosen: Mapping[str, Choice]) -> Ma
                 f"{role}. Choose one with {setting('columns')}: {choices}."
             )
     roles = {role: found[0] for role, found in best.items()}
-    by_short_header = [
+    by_header = picked.keys() | {
         role
-        for role in ("longitude", "latitude", "depth")
-        if role in best.keys() - picked and short_name(headers[roles[role]]) in SHORT_HEADERS
-    ]
+        for role, index in roles.items()
+        if role not in (*AXES, "depth") or short_name(headers[index]) not in SHORT_HEADERS
+    }
     unused = [index for index, role in enumerate(assigned) if role is None]
     if not missing_roles(roles) and not any(column.meanings for column in columns):
         unused = []  # the user has numbered the columns of a bare table, and wants no others
     inference = infer_roles(columns, roles, unused)
-    roles |= inference.roles
-    may_do_without = inference.has_headers and "date" not in inference.doubts
+    roles = inference.roles
+    if has_no_depth:
+        roles.pop("depth", None)
+        inference.doubts.pop("depth", None)
+    inferred = [role for role in roles if role not in {*by_header, "scale"}]
+    # Read without its depths, a deep event would pass as shallow.
+    may_be_deep = any(columns[i].largest > _CRUST_KM for i in inference.doubts.get("depth", []))
+    may_do_without = inference.has_headers and "date" not in inference.doubts and not may_be_deep
     if missing_roles(roles) or (inference.doubts and not may_do_without):
-        raise OpenRolesError(headers, roles, inference, tied_magnitudes=best.get("magnitude", []))
+        raise OpenRolesError(inference, inferred, tied_magnitudes=best.get("magnitude", []))
 
     magnitudes = best.get("magnitude", [roles["magnitude"]])
-    return Match(
-        columns=columns,
-        roles=roles,
-        inferred=[role for role in [*by_short_header, *inference.roles] if role != "scale"],
-        doubts=inference.doubts,
-        magnitudes=magnitudes,
-        # A header that is repeated lists an event's magnitudes one after another.
-        magnitudes_tie="magnitude" not in picked and len({headers[i] for i in magnitudes}) > 1,
-        other_magnitudes=[index for index in all_magnitudes if index not in magnitudes],
-    )
+    # A header that is repeated lists an event's magnitudes one after another.
+    is_tie = "magnitude" not in picked and len({headers[index] for index in magnitudes}) > 1
+    others = [index for index in all_magnitudes if index not in magnitudes]
+    return Match(columns, roles, inferred, inference.doubts, magnitudes, is_tie, others)
+
+
+def _without_garbled_header(column: Column) -> Column:
+    """Values can stand in for a header, but not for a time zone, a type of event or a unit."""
+    words = Counter(cell for cell in column.cells if not cell.isascii())
+    may_name_zone = column.could_be("time") and re.search(_GARBLED_REMARK, column.header)
+    may_be_types = len(words) > 1 and max(words.values()) > len(column.cells) / 2
+    has_units = column.looks_like(r"\W*\d.*[^\x00-\x7f°º].*", share=0.5)
+    if may_name_zone or may_be_types or has_units:
+        raise InputError("its words are in a code page that is not read. Save it in UTF-8.")
+    return replace(column, header=re.sub(r"[^(]*[^\x00-\x7f°][^()]*", "\ufffd", column.header))
 
 
 def _sort_out_times(
@@ -156,9 +183,8 @@ def _sort_out_times(
 ) -> None:
     """Drop the candidates for the time and the date that hold none, or that the user overrules."""
     for role in ("time", "date") if "year" in candidates else ():  # "origin" may name an agency
-        if not any(
-            columns[i].looks_like(r"\W?\d.*|.*\d:\d.*", share=0) for i in candidates.get(role, [])
-        ):
+        found = [columns[index] for index in candidates.get(role, [])]
+        if not any(column.looks_like(r"\W?\d.*|.*\d:\d.*", share=0) for column in found):
             candidates.pop(role, None)
     if "time" not in picked and picked.keys() & {"year", "hour"}:
         if "hour" in picked and not candidates.keys() & {"date", "year"} and "time" in candidates:
@@ -217,17 +243,13 @@ def _of_one_clock(
         complete = clocks and (whole or {"date", "year"} & set(pool.values()))
         if not complete or any(index in timely.keys() - pool for index in settled):
             continue
-        if allowed == {UTC, None}:
-            first_clock = min(
-                i for i, role in timely.items() if role in ("time", "hour") or i in whole
+        in_utc = [index for index in clocks if zones[index] == UTC]
+        first = min(i for i, role in timely.items() if role in ("time", "hour") or i in whole)
+        if None in allowed and in_utc and first not in in_utc and not settled.keys() & clocks:
+            raise InputError(
+                f"{columns[in_utc[0]].header!r} has no date in UTC. Read the local time: set "
+                f"{setting('columns')} to {timely[first]}={first + 1}, and {setting('time_zone')}."
             )
-            in_utc = [index for index in clocks if zones[index] == UTC]
-            if in_utc and first_clock not in in_utc and not settled.keys() & clocks:
-                raise InputError(
-                    f"{columns[in_utc[0]].header!r} has no date in UTC. Read the local time: set "
-                    f"{setting('columns')} to {timely[first_clock]}={first_clock + 1}, and "
-                    f"{setting('time_zone')}."
-                )
         kept = {
             role: [index for index in found if index in pool or index not in timely]
             for role, found in candidates.items()

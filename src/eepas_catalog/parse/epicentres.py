@@ -12,7 +12,7 @@ from eepas_catalog.parse.cells import (
     map_distinct,
     number_within,
 )
-from eepas_catalog.parse.options import setting
+from eepas_catalog.parse.options import Options, setting
 from eepas_catalog.parse.table import Table
 from eepas_catalog.parse.words import unaccented
 
@@ -27,27 +27,30 @@ _ANGLE = re.compile(
 )
 
 
-def read_epicentres(table: Table) -> tuple[np.ndarray, np.ndarray]:
+def read_epicentres(table: Table, options: Options) -> tuple[np.ndarray, np.ndarray]:
     longitudes, latitudes = _read_axis(table, "longitude"), _read_axis(table, "latitude")
+    if "longitude" not in options.columns and re.match(
+        "(?i)x(?!.*(lon|deg|°))", table.headers["longitude"]
+    ):
+        _check_degrees(table, longitudes, latitudes)
     swapped = (np.abs(latitudes) > 90) & (np.abs(latitudes) <= 360) & (np.abs(longitudes) <= 90)
     if swapped.sum() > min(len(table) / 2, max(1, len(table) / 100)) and not any(
         (np.abs(longitudes) > 90) & (np.abs(latitudes) <= 90)
     ):
         row = int(swapped.argmax())
-        advice = f"Say which is which with {setting('columns')}."
+        advice = "Correct the file."
+        if not table.fixed:
+            x, y = table.numbers["latitude"], table.numbers["longitude"]
+            advice = f"Set {setting('columns')} to longitude={x},latitude={y}."
         raise InputError(
             f"{table.where(row)}: latitude {latitudes[row]:g} is beyond 90°, so latitude and "
-            f"longitude look swapped. {'Correct the file.' if table.fixed else advice}"
+            f"longitude look swapped. {advice}"
         )
     table.reject(~(np.abs(latitudes) <= 90), "is not a number from -90 to 90", "latitude")
     table.reject(~(np.abs(longitudes) <= 360), "is not a number from -360 to 360", "longitude")
     usable = np.flatnonzero(~table.unusable)[:1000]
-    if (
-        len(usable) >= 5
-        and not table.fixed
-        and not (longitudes[usable] % 1).any()
-        and not (latitudes[usable] % 1).any()
-    ):
+    are_whole = not (np.r_[longitudes[usable], latitudes[usable]] % 1).any()
+    if are_whole and len(usable) >= 5 and not table.fixed:
         table.warn(
             "Epicentres are in whole degrees. If other columns hold the minutes, name them as "
             f"latitude_minutes and longitude_minutes with {setting('columns')}."
@@ -58,6 +61,19 @@ def read_epicentres(table: Table) -> tuple[np.ndarray, np.ndarray]:
     longitudes[outside] = np.round(longitudes[outside] - 360 * np.sign(longitudes[outside]), 12)
     longitudes[longitudes == 180] = -180
     return longitudes, latitudes
+
+
+def _check_degrees(table: Table, x: np.ndarray, y: np.ndarray) -> None:
+    """A local grid has its origin among the events. In degrees, only the whole world does."""
+    doubt = (
+        f"{table.headers['longitude']!r} and {table.headers['latitude']!r} may be km and not "
+        "degrees. If so, convert them to longitude and latitude. If they are degrees, set "
+        f"{setting('columns')} to {table.naming(['longitude', 'latitude'])}."
+    )
+    surrounds_origin = all((axis < 0).any() and (axis > 0).any() for axis in (x, y))
+    if (np.abs(y) > 90).mean() > 0.01 or (surrounds_origin and np.nanmax(np.abs(x)) < 150):
+        raise InputError(doubt)
+    table.warn(doubt)
 
 
 def _read_axis(table: Table, axis: str) -> np.ndarray:

@@ -1,58 +1,71 @@
-"""Tell earthquakes from blasts and other events."""
+"""Tell earthquakes from blasts, from other events, and from what an agency has withdrawn."""
 
 import re
 from functools import lru_cache
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from eepas_catalog.parse.cells import as_text, map_distinct
-from eepas_catalog.parse.table import Note, Table
-from eepas_catalog.parse.words import in_all_languages, simplify
+from eepas_catalog.parse.cells import as_text, is_blank, map_distinct, matches
+from eepas_catalog.parse.table import Table
+from eepas_catalog.parse.words import WORDS, in_all_languages, simplify
 
-# The words are those of QuakeML, SeisComP, ComCat and GeoNet, without their spaces.
-_OTHER_WORDS = """
-    blast explosion detonation quarry nuclear shot roadcut artificial anthropogenic
-    rocket artillery aircraft crash collapse burst slide rockfall avalanche debris snow
-    icequake frostquake calving glacial eruption tremor longperiod hybrid pyroclastic lahar
-    sonic acoustic noise thunder meteor atmospheric
-    notexisting notlocatable outsideofnetwork duplicate otherevent no[nt](an)?earthquake
-"""
-# The codes are those of the Californian networks, the ISC and HORUS.
-_OTHER_CODES = "other x qb ex nt bc ls rs ot lp mi th st k[mhxnr] s[mhxnr]"
-_EARTHQUAKE_WORDS = "earthquake tectonic induced triggered reservoir fluid shock"
-_EARTHQUAKE_CODES = """
-    eq le re ts ke se fe de ki si uk local regional teleseism unknown notreported null none nan na
-"""
-
-
-def _any_of(words: str, translations: str, codes: str) -> re.Pattern[str]:
-    """Matches a label that contains one of the words, or that is one of the codes."""
-    whole_labels = [f"^{code}$" for code in codes.split()]
-    return re.compile("|".join([*words.split(), *in_all_languages(translations), *whole_labels]))
-
-
-_NOT_EARTHQUAKE = _any_of(_OTHER_WORDS, "other_events", _OTHER_CODES)
-_EARTHQUAKE = _any_of(_EARTHQUAKE_WORDS, "earthquakes", _EARTHQUAKE_CODES)
+_TYPES = {key: "|".join(words.split()) for key, words in WORDS["event_types"].items()}
+_EARTHQUAKES = "|".join(in_all_languages("earthquakes"))
+_OTHER_EVENTS = "|".join(in_all_languages("other_events"))
+_EARTHQUAKE = re.compile(f"{_EARTHQUAKES}|^({_TYPES['earthquake_codes']})$")
+_NOT_EARTHQUAKE = re.compile(f"{_OTHER_EVENTS}|{_TYPES['decisive']}|^({_TYPES['other_codes']})$")
+# These must make up a whole cell, so that "Quarry Hill" and "Kobe earthquake" are only names.
+_PLAINLY_EARTHQUAKE = re.compile(f"({_EARTHQUAKES}|{_TYPES['qualifiers']})*({_EARTHQUAKES})s?|eq")
+_PLAINLY_NOT = re.compile(f"({_TYPES['qualifiers']})*({_TYPES['decisive']})(s|event)?")
+_TYPES_SHOWN = 5
 
 
 def find_non_earthquakes(table: Table) -> np.ndarray:
     """Rows with no type are earthquakes. So are those of an unknown type, with a warning."""
-    if "type" not in table.cells:
+    if "type" not in table.cells and not table.remarks:
         return np.full(len(table), False)
-    types = as_text(table.cells["type"])
-    unknown = [
-        repr(label[:30]) for label in pc.unique(types).to_pylist() if not is_known_type(label)
-    ]
+    types = as_text(table.cells.get("type", pa.chunked_array([pa.nulls(len(table))])))
+    for header, cells in table.remarks.items():
+        labels = as_text(cells)
+        if rules_out_earthquake(header):  # a column "deleted" that holds true or false
+            is_set = pc.match_substring_regex(labels, "(?i)^(1|true|t|yes|y|x)$")
+            labels = pc.if_else(is_set, header, "")
+        if _lists_types(labels):
+            table.headers.setdefault("type", header)
+            tells = ~map_distinct(types, _is_other_event, bool)
+        else:
+            tells = map_distinct(labels, rules_out_earthquake, bool)
+        types = pc.if_else(pa.chunked_array([tells]), labels, types)
+    table.cells["type"] = types
+    unknown = [repr(one[:30]) for one in pc.unique(types).to_pylist() if not is_known_type(one)]
     if unknown:
-        table.notes.append(Note("Events of unknown type are kept as earthquakes", examples=unknown))
+        listing = ", ".join(unknown[:_TYPES_SHOWN]) + " and others" * (len(unknown) > _TYPES_SHOWN)
+        table.warn(f"Events of unknown type are kept as earthquakes: {listing}.")
     return map_distinct(types, _is_other_event, bool)
+
+
+def rules_out_earthquake(label: str) -> bool:
+    """Whether the label says "quarry blast", "deleted" or the like, whatever its column is."""
+    return _PLAINLY_NOT.fullmatch(simplify(label[:60])) is not None
 
 
 @lru_cache(maxsize=1024)
 def is_known_type(label: str) -> bool:
     name = simplify(label)
     return not name or _is_other_event(label) or _EARTHQUAKE.search(name) is not None
+
+
+def _lists_types(labels: pa.ChunkedArray) -> bool:
+    """Whether a column calls some events earthquakes, and has a known type for most."""
+    labels = labels.filter(~is_blank(labels))
+    names = [simplify(label[:60]) for label in pc.unique(labels).to_pylist()]
+    has_earthquakes = any(map(_PLAINLY_EARTHQUAKE.fullmatch, names))
+    has_their_codes = 2 * matches(labels, "(?i)^[lk]e$").sum() > len(labels)
+    if len(names) > 50 or not (has_earthquakes or has_their_codes):
+        return False
+    return map_distinct(labels, is_known_type, bool).mean() > 0.5
 
 
 def _is_other_event(label: str) -> bool:

@@ -1,5 +1,6 @@
 """Interpret a table's cells as events."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +15,10 @@ from eepas_catalog.parse.magnitude_columns import Magnitudes, read_magnitudes
 from eepas_catalog.parse.names import TIME_UNCERTAINTY
 from eepas_catalog.parse.options import Options, setting
 from eepas_catalog.parse.table import Table, UnusableRowsError
-from eepas_catalog.parse.times import read_times
+from eepas_catalog.parse.times import check_calendar, read_times
 
 VALUES = ["time", "longitude", "latitude", "depth", "magnitude"]
+_SIMULATED = re.compile("simulat|synthetic", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,6 @@ class Part:
     name: str
     table: Table
     events: pd.DataFrame  # the usable earthquakes, indexed by their row in the table
-    depth_unit: str | None
     not_earthquakes: np.ndarray  # row numbers
     unusable: np.ndarray
     magnitudes: Magnitudes
@@ -48,17 +49,19 @@ class Part:
 
 def interpret(name: str, table: Table, options: Options) -> Part:
     if not len(table):
-        none, no_scales = np.empty(0, dtype=int), pd.Categorical([])
+        none = np.empty(0, dtype=int)
         events = pd.DataFrame(columns=VALUES, dtype=float).astype({"time": "datetime64[us]"})
-        magnitudes = Magnitudes(none, no_scales, no_scales, none, none, counts={})
-        return Part(name, table, events, None, none, none, magnitudes)
+        magnitudes = Magnitudes(none, pd.Categorical([]), none, none, counts={})
+        return Part(name, table, events, none, none, magnitudes)
     other = find_non_earthquakes(table)
     _stop_if_mostly_unusable(table, excused=other)  # misaligned cells cause whatever else is wrong
     times, uncertainty_days = read_times(table, options)
     check_single_catalog(table, times)
-    longitudes, latitudes = read_epicentres(table)
+    if not (table.is_simulated or "catalog_id" in table.cells or _SIMULATED.search(name)):
+        check_calendar(table, times)
+    longitudes, latitudes = read_epicentres(table, options)
     magnitudes = read_magnitudes(table, options)
-    depths, depth_unit = read_depths(table, options.depth_unit)
+    depths, table.depth_unit = read_depths(table, options.depth_unit)
     # Many a sound catalog has no magnitude for most of its events.
     _stop_if_mostly_unusable(table, excused=other | magnitudes.unmeasured)
 
@@ -76,7 +79,6 @@ def interpret(name: str, table: Table, options: Options) -> Part:
         name=name,
         table=table,
         events=events[kept],
-        depth_unit=depth_unit,
         not_earthquakes=np.flatnonzero(other),
         unusable=np.flatnonzero(table.unusable & ~other),
         magnitudes=magnitudes,
@@ -85,8 +87,8 @@ def interpret(name: str, table: Table, options: Options) -> Part:
 
 def explain_unusable(table: Table, rows: np.ndarray) -> str:
     advice = "Correct the file"
-    if table.other_column_may_help(rows[0]):
-        advice += f", or name another column with {setting('columns')}"
+    if table.has_spare_numbers:
+        advice += f", or if the wrong column is read, name another with {setting('columns')}"
     return (
         f"{len(rows):,} of {len(table):,} rows cannot be used. The first is "
         f"{table.where(rows[0])}: {table.fault(rows[0])}. {advice}."

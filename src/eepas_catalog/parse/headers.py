@@ -46,13 +46,6 @@ def _vocabulary() -> dict[str, dict[str, int]]:
 
 
 _NAMES = _vocabulary()
-_OFTEN_LOCAL = {
-    name
-    for words in WORDS["languages"].values()
-    if words.get("often_local")
-    for role in ("time", "hour")
-    for name in listed(" ".join(words["headers"].get(role, [])))
-}
 
 
 @lru_cache(maxsize=4096)
@@ -101,7 +94,7 @@ def zone_of(header: str) -> str | None:
     without_zone, zone = split_zone(header)
     remark = simplify("".join(re.findall(_BRACKETS, without_zone)))
     puzzling = not re.fullmatch(f"{_CLOCK}|[ymdhs]+|sec", remark)
-    return zone or (LOCAL if puzzling or simplify(without_zone) in _OFTEN_LOCAL else None)
+    return zone or (LOCAL if puzzling else None)
 
 
 def count_known(headers: Sequence[str], chosen: Mapping[str, Choice]) -> int:

@@ -9,6 +9,7 @@ from eepas_catalog.parse.cells import as_text, mostly_match
 from eepas_catalog.parse.headers import zone_of
 from eepas_catalog.parse.options import setting
 from eepas_catalog.parse.table import Table
+from eepas_catalog.parse.words import unaccented
 from eepas_catalog.parse.zones import LOCAL, UNCLEAR, UNCLEAR_WORDS, UTC, parse_zone, split_zone
 
 _UNCLEAR_ZONE = rf"(?i) *\(?({'|'.join(UNCLEAR_WORDS)})\)?$"
@@ -42,13 +43,10 @@ def to_utc(table: Table, times: np.ndarray, in_utc: np.ndarray, chosen: str | No
             f"{source} does not name one time zone. Set {setting('time_zone')} to a name such "
             "as Europe/Rome, or an offset such as UTC+8."
         )
-    if stated in (None, LOCAL) and not chosen and _mostly_with(table, _AM_OR_PM):
-        table.warn(
-            "Times with AM and PM are probably local, but are taken as UTC. "
-            f"Set {setting('time_zone')}."
-        )
-    elif stated == LOCAL and not chosen:
-        table.warn(f"Times may be local, but are taken as UTC. Set {setting('time_zone')}.")
+    has_am_or_pm = stated in (None, LOCAL) and _mostly_with(table, _AM_OR_PM)
+    if (has_am_or_pm or stated == LOCAL) and not chosen:
+        doubt = "with AM and PM are probably" if has_am_or_pm else "may be"
+        table.warn(f"Times {doubt} local, but are taken as UTC. Set {setting('time_zone')}.")
     stated = None if stated in (LOCAL, UNCLEAR) else stated
     zone = chosen or stated
     if zone is None:
@@ -90,7 +88,9 @@ def _stated_zone(table: Table) -> tuple[str | None, str]:
     for zone, header in stated.items():
         if zone != LOCAL or not table.time_zone:
             return zone, f"the header {header!r}"
-    return table.time_zone, "the row of units"
+    # Agencies that write in a script of their own mostly publish their own time.
+    is_latin = all(unaccented(header).isascii() for header in _headers(table))
+    return table.time_zone or (None if is_latin else LOCAL), "the row of units"
 
 
 def _convert(times: np.ndarray, zone: str, summer: bool = True) -> np.ndarray:

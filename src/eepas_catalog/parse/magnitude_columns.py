@@ -1,7 +1,7 @@
 """Give each event one magnitude, out of those that the file has for it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -37,11 +37,9 @@ class Magnitudes:
 
     values: np.ndarray  # NaN where there is none
     scales: pd.Categorical
-    scales_of_largest: pd.Categorical  # the scale on which the file gives the event most
     sizes: np.ndarray  # the values, with their gaps filled from the columns that are not used
     unmeasured: np.ndarray  # the rows whose cell is empty or a placeholder, rather than garbled
     counts: dict[str, int]  # how many rows each column has a magnitude for
-    were_chosen: bool = False  # whether a scale decided between the magnitudes of some event
 
 
 def read_magnitudes(table: Table, options: Options) -> Magnitudes:
@@ -63,24 +61,22 @@ def _from_lists(table: Table, reported: pa.Table, order: Sequence[str]) -> Magni
     is_preferred = reported["preferred"].to_numpy()
     ranks = preference(reported["scale"], order, reported["agency"], is_preferred)
 
-    def first_of_each_row(field: str, *keys: np.ndarray) -> pa.ChunkedArray:
-        ordered = np.lexsort((*reversed(keys), rows))
-        found, first = np.unique(rows[ordered], return_index=True)
-        entries = np.full(len(table), -1)
-        entries[found] = ordered[first]
-        return reported[field].take(pa.array(entries, mask=entries < 0)).fill_null("")
-
+    ordered = np.lexsort((ranks, is_missing, rows))
+    found, first = np.unique(rows[ordered], return_index=True)
+    best = np.full(len(table), -1)
+    best[found] = ordered[first]
     for field in ("magnitude", "scale"):
-        table.cells[field] = first_of_each_row(field, is_missing, ranks)
+        table.cells[field] = reported[field].take(pa.array(best, mask=best < 0)).fill_null("")
     table.magnitudes = [MagnitudeColumn("magnitude", "magnitude", table.cells["magnitude"])]
     table.magnitudes_tie, table.other_magnitudes = False, []
     several = np.bincount(rows[~is_missing], minlength=len(table)) > 1
     decided_by_file = np.isin(np.arange(len(table)), rows[is_preferred & ~is_missing])
-    return replace(
-        _from_columns(table, order=()),
-        scales_of_largest=_families(first_of_each_row("scale", is_missing, -values)),
-        were_chosen=bool((several if order else several & ~decided_by_file).any()),
-    )
+    if (several if order else several & ~decided_by_file).any():
+        table.warn(
+            f"Where an event has several magnitudes, {' or else '.join(order) or 'Mw'} is taken "
+            f"if it is among them. {setting('magnitude_scales')} sets the order of scales."
+        )
+    return _from_columns(table, order=())
 
 
 def _from_columns(table: Table, order: Sequence[str]) -> Magnitudes:
@@ -96,7 +92,12 @@ def _from_columns(table: Table, order: Sequence[str]) -> Magnitudes:
         raise InputError(_explain_tie(table.magnitudes, counts, rows=len(table)))
 
     used = len(table.magnitudes)
-    values, sizes = _first_given(measured[:used]), _first_given(measured)
+    values, scales = measured[0], _scales_of(columns[0], table)
+    if used > 1:
+        rows = np.arange(len(table))
+        first_given = np.isfinite(measured[:used]).argmax(axis=0) * len(rows) + rows
+        joined = pd.api.types.union_categoricals([_scales_of(c, table) for c in columns[:used]])
+        values, scales = measured.take(first_given), joined.take(first_given)
     missing = np.isnan(values)
     zeros = missing & (written[:used] == 0).any(axis=0)
     table.count(zeros, "Magnitudes that are exactly 0 and look like placeholders, set aside")
@@ -107,16 +108,8 @@ def _from_columns(table: Table, order: Sequence[str]) -> Magnitudes:
     if missing.any():
         missing &= np.isfinite(written[0]) | ~matches(columns[0].cells.cast("string"), r"\d")
 
-    scales = [_scales_of(column, table) for column in columns]
-    return Magnitudes(
-        values=values,
-        scales=_select(scales[:used], np.isfinite(measured[:used])),
-        scales_of_largest=_select(scales, measured == largest),
-        sizes=sizes,
-        unmeasured=missing,
-        counts=counts,
-        were_chosen=bool(order) and used > 1,
-    )
+    sizes = np.where(np.isnan(values), largest, values)
+    return Magnitudes(values, scales, sizes, missing, counts)
 
 
 def _put_in_order(table: Table, order: Sequence[str]) -> None:
@@ -148,24 +141,9 @@ def _families(labels: pa.ChunkedArray) -> pd.Categorical:
     return families.take(encoded.indices.to_numpy())
 
 
-def _select(scales: list[pd.Categorical], wanted: np.ndarray) -> pd.Categorical:
-    """For each row, the scale of the first column that is `wanted` there."""
-    if len(scales) == 1:
-        return scales[0]
-    rows = np.arange(wanted.shape[1])
-    return pd.api.types.union_categoricals(scales).take(wanted.argmax(axis=0) * len(rows) + rows)
-
-
 def _plausible(values: np.ndarray) -> np.ndarray:
     """NaN for what is no magnitude, which includes the usual placeholders -9, 9.9 and 99."""
     return np.where((values > -9) & (values < 9.9), values, np.nan)
-
-
-def _first_given(columns: np.ndarray) -> np.ndarray:
-    values = columns[0].copy()
-    for fallback in columns[1:]:
-        np.copyto(values, fallback, where=np.isnan(values))
-    return values
 
 
 def _false_zeros(values: np.ndarray, largest: np.ndarray) -> np.ndarray:

@@ -4,8 +4,9 @@ FORMATS = (
     "csv", "fdsn", "horus", "zmap", "pycsep", "hypodd", "growclust", "noa",
     "jma", "scsn", "nordic", "hypoinverse", "hypo71", "hypodd_phases", "centennial",
     "isf", "gse2", "nonlinloc", "ndk",
-    "quakeml", "seiscomp", "json", "geojson", "parquet", "spreadsheet", "matlab",
+    "quakeml", "seiscomp", "json", "geojson", "gis", "parquet", "spreadsheet", "matlab",
 )  # fmt: skip
+DATE_ORDERS = ("day_first", "month_first", "year_first")
 TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
 COORDINATE_PARTS = tuple(
     f"{axis}_{part}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from eepas_catalog.errors import InputError
-from eepas_catalog.parse.names import COLUMN_ROLES, FORMATS
+from eepas_catalog.parse.names import COLUMN_ROLES, DATE_ORDERS, FORMATS
 from eepas_catalog.parse.zones import parse_zone
 
 Choice = str | int | Sequence[str | int]  # a header or a number; for the magnitude, several
@@ -24,19 +24,21 @@ class Options:
     def __post_init__(self) -> None:
         _check_choice("format", self.format, FORMATS)
         _check_choice("depth_unit", self.depth_unit, ("km", "m"))
-        _check_choice("date_order", self.date_order, ("day_first", "month_first"))
+        _check_choice("date_order", self.date_order, DATE_ORDERS)
         if not isinstance(self.columns, Mapping):
             raise InputError("catalog.columns must map fields to columns, as in {magnitude: Mw}.")
         for name, choice in self.columns.items():
             _check_choice("columns", name, COLUMN_ROLES)
             columns = as_list(choice) if name == "magnitude" else [choice]
-            if not columns or not all(map(_names_a_column, columns)):
+            valid = (isinstance(one, str) or (type(one) is int and one >= 1) for one in columns)
+            if not columns or not all(valid):
                 raise InputError(
                     f"catalog.columns.{name} must be a header or a column number from 1, "
                     f"not {choice!r}."
                 )
         scales = self.magnitude_scales
-        if not isinstance(scales, list | tuple) or not all(map(_names_a_scale, scales)):
+        is_list = isinstance(scales, list | tuple)
+        if not is_list or not all(re.fullmatch(r"[Mm][\w()]{0,10}", str(one)) for one in scales):
             raise InputError(
                 f"{setting('magnitude_scales')} must list scales, as in [Mw, MS, ML, mb], "
                 f"not {scales!r}."
@@ -56,14 +58,6 @@ def as_list(choice: Choice) -> list:
 def setting(key: str) -> str:
     """Name a setting for both kinds of user: the study key, then the flag of `eepas catalog`."""
     return f"catalog.{key} (--{key.replace('_', '-')})"
-
-
-def _names_a_column(column: object) -> bool:
-    return isinstance(column, str) or (type(column) is int and column >= 1)
-
-
-def _names_a_scale(scale: object) -> bool:
-    return isinstance(scale, str) and re.fullmatch(r"[Mm][\w()]{0,10}", scale) is not None
 
 
 def _check_choice(key: str, value: object, choices: Sequence[str]) -> None:

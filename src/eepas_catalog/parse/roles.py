@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 from eepas_catalog.errors import InputError
 from eepas_catalog.parse.headers import SHORT_HEADERS, short_name
 from eepas_catalog.parse.options import setting
-from eepas_catalog.parse.samples import Column
+from eepas_catalog.parse.samples import WHOLE_DEGREES, Column
 from eepas_catalog.parse.words import simplify
 from eepas_catalog.parse.zones import split_zone
 
 _HEMISPHERES = {"latitude": "[ns]|north|south|l[us]", "longitude": "[ew]|east|west|b[tb]"}
 _HEMISPHERE_HEADERS = ("ns", "sn", "ew", "we", "hem", "hemi", "hemisphere", "dir")
-_WHOLE_DEGREES = r"[-+−]? ?\d+([.,]0*)?°?"
 
 
 def assign_roles(columns: Sequence[Column], chosen: dict[int, str]) -> list[str | None]:
@@ -104,7 +103,7 @@ def _add_coordinate_parts(
     found = {}
     for axis in _HEMISPHERES.keys() & roles:
         start = roles.index(axis)
-        whole = columns[start].looks_like(_WHOLE_DEGREES, share=0.95)
+        whole = columns[start].looks_like(WHOLE_DEGREES, share=0.95)
         for index, column in enumerate(columns):
             if index in chosen:
                 continue

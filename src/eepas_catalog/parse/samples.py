@@ -34,9 +34,10 @@ _PLACEHOLDERS = (-9, -9.9, -9.99, 9.99, -99, -99.9, 99.9, -999, 999, -9999, 9999
 _SCALE_OR_UNIT = re.compile(rf"^({SCALES}|m) ?| ?({SCALES}|k?m|°)\.?$", re.IGNORECASE)
 # How a date starts: 2016-08-24, 24.08.2016, 24 Aug 2016 or August 24, 2016.
 DATE = (
-    r"(\d{4}[-/.]\w{1,3}[-/.]\d\d?|\d\d?[-/.]\w{1,3}[-/.]\d{4}"
+    r"(\d{4}[-/.]\w{1,3}[-/.]\d\d?|\d\d?[-/.]\w{1,3}[-/.]\d{4}|\d\d?[-/]\w{1,3}[-/]\d\d"
     r"|\d\d? [a-z]{3,9} \d{4}|[a-z]{3,9} \d\d?,? \d{4})"
 )
+WHOLE_DEGREES = r"[-+−]? ?\d+([.,]0*)?°?"
 _MIDNIGHT = r"([t ]+(00?:00(:00([.,]0*)?)?z?|12:00(:00)? ?am))?"
 
 
@@ -57,7 +58,7 @@ class Column:
     @cached_property
     def numbers(self) -> np.ndarray:
         """The cells that are numbers, without placeholders such as -999."""
-        numbers = np.array([_measurement(cell) for cell in self._filled])
+        numbers = np.array([_number(cell) for cell in self._filled])
         return numbers[np.isfinite(numbers) & ~np.isin(numbers, _PLACEHOLDERS)]
 
     @cached_property
@@ -65,6 +66,14 @@ class Column:
         """How many decimals it takes to write the numbers, counted up to 7."""
         exact = (n for n in range(7) if np.allclose(self.numbers.round(n), self.numbers, 0, 1e-9))
         return next(exact, 7)
+
+    @property
+    def largest(self) -> float:
+        return np.abs(self.numbers).max(initial=0)
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        return len(self.numbers) > 3 and set(np.diff(self.numbers)) in ({1}, {-1})
 
     @property
     def is_blank(self) -> bool:
@@ -90,7 +99,7 @@ class Column:
 
     def is_within(self, low: float, high: float, share: float) -> bool:
         """Whether over this share of the cells, placeholders aside, are numbers in the range."""
-        measured = sum(_measurement(cell) not in _PLACEHOLDERS for cell in self._filled)
+        measured = sum(_number(cell) not in _PLACEHOLDERS for cell in self._filled)
         return _is_over(((self.numbers >= low) & (self.numbers <= high)).sum(), measured, share)
 
     def looks_like(self, pattern: str, share: float = 0.8) -> bool:
@@ -104,10 +113,8 @@ class Column:
             return self._mostly(lambda c: _number(c) in allowed or c.lower() in names, share)
         if role in _RANGES:
             low, high = _RANGES[role]
-            grouped = GROUPED_YEAR if role == "year" else "^()()$"
-            return self._mostly(
-                lambda c: low <= _number(re.sub(grouped, r"\1\2", c)) <= high, share
-            )
+            is_grouped = role == "year" and self.looks_like(GROUPED_YEAR, share)
+            return is_grouped or self._mostly(lambda c: low <= _number(c) <= high, share)
         return self.looks_like(_PATTERNS.get(role, ".*"), share)
 
     @cached_property
@@ -123,13 +130,9 @@ def _is_over(count: int, total: int, share: float) -> bool:
     return count > share * total or is_one_stray_cell
 
 
-def _measurement(cell: str) -> float:
-    """The number in a cell such as "8 km" or "M4.5"."""
-    return _number(_SCALE_OR_UNIT.sub("", cell, count=1))
-
-
 def _number(cell: str) -> float:
+    """Also of a cell such as "8 km" or "M4.5"."""
     try:
-        return float(re.sub(r"(?i) ?k?m\.?$", "", cell).replace(",", ".").replace("−", "-"))
+        return float(_SCALE_OR_UNIT.sub("", cell, count=1).replace(",", ".").replace("−", "-"))
     except ValueError:
         return math.nan

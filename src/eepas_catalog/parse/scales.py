@@ -20,14 +20,17 @@ _ESTIMATED_MW = r"(?i)^mw(p|\W*m)"  # Mwp, Mw(mB) and the like come from no mome
 @lru_cache(maxsize=1024)
 def scale_family(label: str) -> str:
     """The usual name of a scale: Mww, MW and w are all Mw. An unknown label stays as it is."""
-    name = simplify(label)
-    found = (family for family, facts in _FAMILIES.items() if re.fullmatch(facts["labels"], name))
-    return next(found, label.strip()[:12])
+    for family, facts in _FAMILIES.items():
+        if label.strip() == family or re.fullmatch(facts["labels"], simplify(label)):
+            return family
+    return label.strip()[:12]
 
 
 def scale_in_header(header: str) -> str:
     """The scale that a header such as "ML" or "Magnitude (Mw)" names, or "" for none."""
     found = _SCALE_IN_HEADER.fullmatch(simplify(header))
+    if found and found[1] == "mb" and "mB" in header:
+        return "mB"
     return found[1] if found else _SPELLED_OUT.get(simplify(header), "")
 
 
@@ -42,8 +45,11 @@ def saturation(family: str) -> float:
 
 def place_in_order(label: str, order: Sequence[str]) -> int:
     """Where the user's order has this scale or its family. What it does not list comes last."""
-    names = {simplify(label), simplify(scale_family(label))}
-    return next((n for n, scale in enumerate(order) if simplify(scale) in names), len(order))
+    family = scale_family(label)
+    for place, scale in enumerate(order):
+        if scale_family(scale) == family and simplify(scale) in map(simplify, (label, family)):
+            return place
+    return len(order)
 
 
 def preference(

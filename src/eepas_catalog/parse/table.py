@@ -1,6 +1,7 @@
 """What every format is read into, before any value is interpreted."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
@@ -8,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from eepas_catalog.errors import InputError
+from eepas_catalog.parse.names import COLUMN_ROLES
 from eepas_catalog.parse.zones import UTC
 
 # For formats that list any number of magnitudes for an event. `row` is the event's row in the
@@ -31,14 +33,6 @@ class UnusableRowsError(InputError):
     """Most rows give no event."""
 
 
-class Note(NamedTuple):
-    """A warning. Those of several files that have the same text are given as one."""
-
-    text: str
-    rows: int = 0  # how many rows it is about
-    examples: Sequence[str] = ()
-
-
 class MagnitudeColumn(NamedTuple):
     header: str
     choice: str  # how a setting can name it
@@ -57,8 +51,11 @@ class Table:
     depth_unit: str | None = None  # if the format fixes it
     time_zone: str | None = None  # likewise
     fixed: bool = False  # whether the format fixes the columns, so that none can be chosen
-    has_spare_column: Callable[[str], bool] = lambda _: False  # whose values fit a given field
-    notes: list[Note] = field(default_factory=list)
+    has_spare_numbers: bool = False  # whether a column that is not read has any
+    numbers: dict[str, int] = field(default_factory=dict)  # of each field's column, from 1
+    remarks: dict[str, pa.ChunkedArray] = field(default_factory=dict)  # other columns of words
+    is_simulated: bool = False  # whether the file says so
+    notes: Counter[str] = field(default_factory=Counter)  # warnings, with their numbers of rows
     # The columns to use, in order of preference, or those between which the user must choose.
     magnitudes: list[MagnitudeColumn] = field(default_factory=list)
     magnitudes_tie: bool = False
@@ -82,16 +79,7 @@ class Table:
         }
         positions = np.arange(1, len(events) + 1)
         headers = {name: name for name in fields}
-        return cls(
-            format,
-            cells,
-            headers,
-            positions,
-            position_word="event",
-            depth_unit=depth_unit,
-            time_zone=UTC,
-            fixed=True,
-        )
+        return cls(format, cells, headers, positions, "event", depth_unit, UTC, fixed=True)
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -106,12 +94,12 @@ class Table:
         self._faults.append((reason, name))
 
     def warn(self, text: str) -> None:
-        self.notes.append(Note(text))
+        self.notes[text] += 0
 
     def count(self, rows: np.ndarray, text: str) -> None:
         """Warn of these rows, if there are any."""
         if rows.any():
-            self.notes.append(Note(text, rows=int(rows.sum())))
+            self.notes[text] += int(rows.sum())
 
     def where(self, row: int) -> str:
         return f"{self.position_word} {self.positions[row]}"
@@ -120,10 +108,9 @@ class Table:
         """A cell as it was written, cut short enough for a message."""
         return (self.cells[name][row].cast(pa.string()).as_py() or "").strip()[:40]
 
-    def other_column_may_help(self, row: int) -> bool:
-        """Whether the row is unusable because of one field, which another column could give."""
-        _, name = self._faults[self._fault_of_row[row]]
-        return name is not None and self.has_spare_column(name)
+    def naming(self, roles: Sequence[str]) -> str:
+        """What to write after --columns to choose the columns of these fields."""
+        return ",".join(f"{role}={self.numbers[role]}" for role in roles if role in COLUMN_ROLES)
 
     def fault(self, row: int) -> str:
         reason, name = self._faults[self._fault_of_row[row]]

@@ -1,6 +1,6 @@
 """Read times that are written as text."""
 
-import re
+from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from eepas_catalog.parse.cells import as_numbers, is_whole, map_distinct, matches
 from eepas_catalog.parse.dates import parse_dates
-from eepas_catalog.parse.zones import OFFSET, UTC, ZONE_OF_WORD
+from eepas_catalog.parse.zones import UTC, ZONE_OF_WORD, parse_zone
 
 NO_TIME = np.datetime64("NaT", "us")
 
@@ -56,7 +56,8 @@ def parse_timestamps(text: pa.ChunkedArray, order: str | None) -> tuple[np.ndarr
 def time_of_day(hour: np.ndarray, minute: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The time since midnight. Hour 24, and minutes and seconds past 59, carry over."""
     # 99 is left out: catalogs write it for "unknown".
-    valid = is_whole(hour, 0, 24) & is_whole(minute, 0, 98) & (second >= 0) & (second < 99)
+    valid = is_whole(hour, 0, 24) & is_whole(minute, 0, 98) & (second > -60) & (second < 99)
+    valid &= ~is_whole(second, -60, -1)  # so is -1, but NonLinLoc's -0.42 is before the minute
     with np.errstate(invalid="ignore", over="ignore"):  # in the rows that are not valid
         microseconds = np.rint((hour * 3600 + minute * 60 + second) * 1e6).astype(np.int64)
     return np.where(valid, microseconds.astype("timedelta64[us]"), np.timedelta64("NaT", "us"))
@@ -78,15 +79,10 @@ def _parse_any(text: pa.ChunkedArray, order: str | None) -> tuple[np.ndarray, np
     hour, minute, second = (as_numbers(pc.utf8_lpad(part, 1, "0")) for part in clock)
     twelve_hour = matches(half, "m") & (hour <= 12)
     hour = np.where(twelve_hour, hour % 12 + 12 * matches(half, "pm"), hour)
-    offset = map_distinct(zone, _offset_minutes, "timedelta64[m]")
+    offset = map_distinct(zone, _offset, "timedelta64[m]")
     return parse_dates(date, order) + time_of_day(hour, minute, second) - offset, matches(zone, ".")
 
 
-def _offset_minutes(zone: str) -> int | None:
-    zone = ZONE_OF_WORD.get(zone, zone).lower()
-    if zone in ("", "z", "utc"):
-        return 0
-    found = re.fullmatch(OFFSET, zone)
-    if not found or int(found[2]) > 14:
-        return None
-    return int(f"{found[1]}1") * (60 * int(found[2]) + int(found[3] or 0))
+def _offset(name: str) -> timedelta | None:
+    zone = parse_zone(name or UTC)
+    return zone and zone.utcoffset(None)

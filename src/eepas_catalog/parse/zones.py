@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from eepas_catalog.parse.words import WORDS, listed, unaccented
 
 UTC, LOCAL, UNCLEAR = "UTC", "local", "unclear"
-OFFSET = r"(?:utc|gmt)?([+-])(\d\d?)(?::?([0-5]\d))?"
+_OFFSET = r"(?:utc|gmt)?([+-])(\d\d?)(?::?([0-5]\d))?"
 
 _ZONES = WORDS["zones"]
 _NAMED = _ZONES["named"] | {UNCLEAR: _ZONES["unclear"], UTC: _ZONES["utc"], LOCAL: _ZONES["local"]}
@@ -30,7 +30,7 @@ def parse_zone(name: str) -> tzinfo | None:
     if (named := ZONE_OF_WORD.get(name.lower(), UNCLEAR)) not in (UNCLEAR, LOCAL):
         name = named
     try:
-        if offset := re.fullmatch(OFFSET, name.strip(), re.IGNORECASE):
+        if offset := re.fullmatch(_OFFSET, name.strip(), re.IGNORECASE):
             sign, hours, minutes = offset.groups("0")
             return timezone(int(f"{sign}1") * timedelta(hours=int(hours), minutes=int(minutes)))
         return ZoneInfo("UTC" if name.lower() == "z" else name)

@@ -1,4 +1,4 @@
-"""The features in GeoJSON, KML, WKT, shapefiles and GeoPackages, in the file's own coordinates."""
+"""The features in GeoJSON, KML, WKT and GDAL's layers, in the file's own coordinates."""
 
 import json
 import re
@@ -139,8 +139,8 @@ def _other_columns(table: str) -> Iterator[dict[str, str]]:
         yield from [row] * line.count(_POLYGON_WAS_HERE)
 
 
-def read_layer(path: Path) -> Drawing:
-    """The one layer of polygons in a shapefile or a GeoPackage; failing that, that of points."""
+def read_layer(path: Path | bytes) -> Drawing:
+    """The one layer of polygons in a shapefile, GeoPackage or TopoJSON, or else that of points."""
     import pyogrio  # slow to import, and seldom needed
 
     try:

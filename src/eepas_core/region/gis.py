@@ -1,5 +1,6 @@
 """Regions as GIS programs save them: recognise the format, and bring its polygons to degrees."""
 
+import re
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,6 +11,7 @@ import pyproj
 import shapely
 
 from eepas_catalog.errors import InputError
+from eepas_catalog.formats.points import GEOPACKAGE, SHAPEFILE
 from eepas_catalog.parse.archives import unpack
 from eepas_catalog.text import decode
 from eepas_core.arrays import Floats
@@ -24,8 +26,8 @@ from eepas_core.region.drawings import (
 )
 from eepas_core.region.outlines import Shape, rings_to_shape
 
-_SHAPEFILE, _GEOPACKAGE, _ZIP = b"\0\0\x27\x0a", b"SQLite format 3", b"PK\x03\x04"
-_MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson", ".wkt")
+_ZIP = b"PK\x03\x04"
+_MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson", ".topojson", ".wkt")
 _MOST_BYTES_UNPACKED = 200_000_000
 _PIECES_OF_AN_OUTLINE = 2000  # so that edges that are straight in a projection keep their course
 
@@ -34,16 +36,15 @@ def read_drawing(data: bytes, path: Path) -> Drawing | None:
     """The features of a file; None if it is not a GIS file."""
     if data.startswith(_ZIP):
         return _read_archive(data)
-    if data.startswith(_SHAPEFILE):
+    if data.startswith(SHAPEFILE):
         if not _beside(path, ".shx"):
             raise InputError("a shapefile needs its .shx file. Put it beside the .shp file.")
         return read_layer(path)
-    if data.startswith(_GEOPACKAGE):
-        with TemporaryDirectory() as folder:  # SQLite may write beside the file that it opens
-            copy = Path(folder, "region.gpkg")
-            copy.write_bytes(data)
-            return read_layer(copy)
+    if data.startswith(GEOPACKAGE):
+        return read_layer(data)  # in memory, since SQLite may write beside a file that it opens
     text = decode(data).lstrip()
+    if text.startswith("{") and re.search(r'"type"\s*:\s*"Topology"', text):
+        return read_layer(text.encode())
     if text.startswith("{"):
         return read_geojson(text)
     if text.startswith("<"):

@@ -1,8 +1,9 @@
 """A file of towns or of polygons, in any region format, with each place kept apart and named."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -12,12 +13,13 @@ import numpy as np
 import pandas as pd
 
 from eepas_catalog.errors import InputError
+from eepas_catalog.formats.json_events import find_records, flatten
 from eepas_catalog.text import decode
 from eepas_core.region.drawings import Drawing, read_geojson
 from eepas_core.region.gis import read_drawing, to_degrees, to_shape
 from eepas_core.region.outlines import Shape, check_degrees
 from eepas_core.region.sources import read_bytes, read_shape
-from eepas_core.region.tables import Table, column_key, read_table
+from eepas_core.region.tables import NoColumnsError, Table, column_key, read_table
 
 _NAME_HEADING = re.compile("nam|nom|^den|town|city|place|comun|prov|region|zone", re.IGNORECASE)
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")
@@ -78,11 +80,27 @@ def _of_file(path: Path) -> Drawing | Table:
         from python_calamine import CalamineError
 
         try:
-            sheet = pd.read_excel(path, engine="calamine", header=None, dtype=str, na_filter=False)
+            book = pd.read_excel(
+                path, None, engine="calamine", header=None, dtype=str, na_filter=False
+            )
         except CalamineError:
             raise InputError("the spreadsheet is damaged. Save it again, or as CSV.") from None
-        return read_table(sheet.to_csv(sep=";", index=False, header=False))
+        texts = [sheet.to_csv(sep=";", index=False, header=False) for sheet in book.values()]
+        for text in texts:  # the first may be empty, or hold notes
+            with suppress(NoColumnsError):
+                return read_table(text)
+        return read_table(texts[0])
+    if re.match(rb"\W*[\[{]", data) and (records := _plain_records(decode(data))):
+        return _of_frame(pd.DataFrame(records))
     return read_drawing(data, path) or read_table(decode(data))
+
+
+def _plain_records(text: str) -> list[dict[str, Any]]:
+    """The records of a JSON file that has no geometries."""
+    with suppress(ValueError, RecursionError):
+        if not re.search(r'"(coordinates|geometry|arcs)"\s*:\s*[\[{]', text):
+            return [flatten(record) for record in find_records(json.loads(text))]
+    return []
 
 
 def _drawn_places(drawing: Drawing, name_column: str | None) -> list[Town | Area]:

@@ -38,6 +38,10 @@ _LAYOUTS = (
 )
 
 
+class NoColumnsError(InputError):
+    """The text is no table of coordinates."""
+
+
 @dataclass(frozen=True)
 class Table:
     layout: tuple[str, ...]  # the columns of `points`: one of _LAYOUTS
@@ -148,7 +152,7 @@ def _find_header(
     data = [line for _, line in lines if not _REMARK.match(line)]
     if data and len(split_fields(data[0])) == 2 and not re.search("[A-Za-z]{2}", data[0]):
         return ["lon", "lat"], ("lon", "lat"), lines
-    raise InputError(
+    raise NoColumnsError(
         "its columns are not recognised. Head a polygon `longitude,latitude`, "
         "and a cell table `x_min,x_max,y_min,y_max`, or give a GIS file."
     )

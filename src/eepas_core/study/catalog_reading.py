@@ -15,8 +15,8 @@ class Reading(Section):
         None, "The header or number of each column, such as `{magnitude: Mw}`."
     )
     depth_unit: Literal["km", "m"] | None = key(None, "The file's depth unit.")
-    date_order: Literal["day_first", "month_first"] | None = key(
-        None, "How to read a date such as 01/02/2020."
+    date_order: Literal["day_first", "month_first", "year_first"] | None = key(
+        None, "How to read a date such as 01/02/2020 or 01/02/20."
     )
     time_zone: str | None = key(None, "The zone of times that carry none. By default, UTC.")
     magnitude_scales: list[Text] | None = key(

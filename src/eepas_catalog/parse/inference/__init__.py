@@ -25,14 +25,7 @@ def infer_roles(
     find_epicentre(search)
     find_seconds(search)
     find_magnitude_and_depth(search)
-    _find_labels(search)
+    scales = [i for i, column in search.free("scale").items() if column.looks_like(SCALES, 0.5)]
+    if len(scales) == 1 and not search.column("scale"):
+        search.roles["scale"] = scales[0]
     return search
-
-
-def _find_labels(search: Search) -> None:
-    for role, pattern in (("type", "earthquake|eq|le|ke"), ("scale", SCALES)):
-        if not search.column(role):
-            free = search.free(role)
-            found = [index for index in free if free[index].looks_like(pattern, share=0.5)]
-            if len(found) == 1:
-                search.roles[role] = found[0]

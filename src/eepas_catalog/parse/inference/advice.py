@@ -18,20 +18,17 @@ _SAVE_AS_CSV = (
 class OpenRolesError(Exception):
     """Some roles have no column yet. The reader tries the `guess` before it is advised."""
 
-    def __init__(
-        self,
-        headers: Sequence[str],
-        roles: Mapping[str, int],
-        inference: Search,
-        tied_magnitudes: Sequence[int],
-    ) -> None:
-        self._headers, self._doubts = headers, inference.doubts
+    def __init__(self, inference: Search, inferred: list[str], tied_magnitudes: list[int]) -> None:
+        roles = inference.roles
+        self._doubts = inference.doubts
+        self._headers = headers = [column.header for column in inference.columns]
         self._has_headers, self._missing = inference.has_headers, missing_roles(roles)
-        indices = dict(inference.roles if self._has_headers else roles)
+        indices = {role: roles[role] for role in (inferred if self._has_headers else roles)}
         for role, candidates in sorted(self._doubts.items(), key=lambda doubt: len(doubt[1])):
-            if left := [index for index in candidates if index not in indices.values()]:
-                indices[role] = left[0]
-        self._unfilled = missing_roles({**roles, **indices})
+            candidates.sort(key=lambda index: index in indices.values())
+            if candidates[0] not in indices.values():
+                indices[role] = candidates[0]
+        self.unfilled = missing_roles({**roles, **indices})
         self.guess: dict[str, Choice] = {
             role: index + 1
             for role, index in sorted(indices.items(), key=lambda item: item[1])
@@ -41,14 +38,11 @@ class OpenRolesError(Exception):
             mw_first = sorted(tied_magnitudes, key=lambda i: not is_moment_magnitude(headers[i]))
             self.guess["magnitude"] = [index + 1 for index in mw_first]
 
-    @property
-    def has_guess(self) -> bool:
-        return not self._unfilled
-
     def advising_guess(self, chosen: Mapping[str, Choice]) -> InputError:
         """`chosen` holds the columns that the user has named already."""
         candidates = "; ".join(
-            f"the {role} could be column {' or '.join(str(index + 1) for index in found[:4])}"
+            f"the {role} is column {' or '.join(str(index + 1) for index in found[:6])}"
+            + " or none" * (role == "depth")
             for role, found in self._doubts.items()
         )
         flag = ",".join(
@@ -56,13 +50,13 @@ class OpenRolesError(Exception):
             for role, choice in {**self.guess, **chosen}.items()
         )
         return self._error(
-            f"By their values, {candidates}. Check which is right, and then set catalog.columns "
-            f"or add --columns {flag}"
+            f"By their values, {candidates}. Check which, and set catalog.columns. If the first "
+            f"of each is right, add --columns {flag}"
         )
 
     def advising_csv(self) -> InputError:
-        if self._unfilled:
-            unfilled = " or the ".join(self._unfilled)
+        if self.unfilled:
+            unfilled = " or the ".join(self.unfilled)
             return self._error(f"No column was found that fits the {unfilled}. {_SAVE_AS_CSV}")
         return self._error(f"Its rows do not divide into the same columns. {_SAVE_AS_CSV}")
 

@@ -1,5 +1,7 @@
 """Find the columns of the latitude and the longitude by their values."""
 
+import re
+
 import numpy as np
 
 from eepas_catalog.parse.headers import hints_at
@@ -8,6 +10,7 @@ from eepas_catalog.parse.inference.times import after_minutes
 from eepas_catalog.parse.samples import NEARLY_ALL
 
 _WITH_HEMISPHERE = {"latitude": "[ns]", "longitude": "[ew]"}
+_POLAR = 65  # few catalogs lie beyond this latitude, and many at such a longitude
 
 
 def find_epicentre(search: Search) -> None:
@@ -16,8 +19,9 @@ def find_epicentre(search: Search) -> None:
             free, letter = search.free(axis), _WITH_HEMISPHERE[axis]
             lettered = rf"\d.*[\d°'′\"″ ]{letter}|{letter} ?\d+[.,°].*"
             found = [index for index in free if free[index].looks_like(lettered, NEARLY_ALL)]
-            hinted = search.hinted(axis, [i for i in free if free[i].could_be(axis)])
-            search.settle(axis, found or hinted)
+            fitting = [index for index in free if free[index].could_be(axis)]
+            found += [i for i in fitting if re.search(rf"(?i)[(°º]{letter}\)?$", free[i].label)]
+            search.settle(axis, found or search.hinted(axis, fitting))
     open_axes = [axis for axis in AXES if search.is_open(axis)]
     if open_axes:
         _find_epicentre_by_decimals(search, open_axes)
@@ -36,7 +40,7 @@ def _find_epicentre_by_decimals(search: Search, open_axes: list[str]) -> None:
     seconds = after_minutes(search)
     ranked = sorted(free, key=lambda index: (-free[index].decimals, index == seconds))
     ranked = [index for index in ranked if free[index].decimals]
-    known = [index for axis in AXES if (index := search.index(axis)) is not None]
+    known = [index for axis in AXES if (index := search.roles.get(axis)) is not None]
     finest = ranked[: len(open_axes)]
     pair = sorted(known + finest)
     if len(pair) < 2:
@@ -50,6 +54,7 @@ def _find_epicentre_by_decimals(search: Search, open_axes: list[str]) -> None:
         if first is not None and precision[first] >= min(2, free[finest[-1]].decimals):
             finest = [first, first + 1]
     latitudes = [i for i in sorted(finest) if free[i].could_be("latitude", NEARLY_ALL)]
+    latitudes.sort(key=lambda index: np.median(np.abs(free[index].numbers)) > _POLAR)
     longitudes = [i for i in finest if np.median(np.abs(free[i].numbers)) > 90]
     if stands_out and known and (latitudes or open_axes == ["longitude"]):
         search.roles[open_axes[0]] = finest[0]
@@ -59,6 +64,6 @@ def _find_epicentre_by_decimals(search: Search, open_axes: list[str]) -> None:
         others = [] if stands_out else [index for index in ranked if index not in finest]
         fitting = {
             "latitude": latitudes + [i for i in others if free[i].could_be("latitude")],
-            "longitude": sorted(finest, key=lambda i: (i in latitudes, -i)) + others,
+            "longitude": sorted(finest, key=lambda index: index in latitudes[:1]) + others,
         }
         search.doubts |= {axis: fitting[axis] for axis in open_axes if fitting[axis]}

@@ -1,13 +1,13 @@
 """Find the columns of the magnitude and the depth, each of which could pass for the other."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
+from eepas_catalog.parse.depths import DEEPEST_KM
 from eepas_catalog.parse.headers import hints_at
 from eepas_catalog.parse.inference.search import AXES, Search
-from eepas_catalog.parse.samples import NEARLY_ALL
+from eepas_catalog.parse.samples import NEARLY_ALL, WHOLE_DEGREES
 from eepas_catalog.parse.scales import is_moment_magnitude
 from eepas_catalog.parse.words import SCALES, simplify
 
@@ -18,22 +18,20 @@ def find_magnitude_and_depth(search: Search) -> None:
     magnitudes = [] if search.column("magnitude") else _possible_magnitudes(search)
     hinted = search.hinted("magnitude", magnitudes)
     preferred = [i for i in hinted if re.search("pref|final", simplify(search.columns[i].header))]
-    if len(hinted) == 1 and _is_sparse(search, hinted[0], among=magnitudes):
+    counts = {index: len(search.columns[index].numbers) for index in magnitudes}
+    if len(hinted) == 1 and 2 * counts[hinted[0]] < max(counts.values()):
         search.doubts["magnitude"] = sorted(magnitudes, key=lambda index: index in hinted)
         return
     labelled = [index for index in magnitudes if _is_beside_scale(search, index)]
     magnitudes = preferred or hinted or labelled or magnitudes
     if search.is_open("depth"):
         _find_depth_by_place(search, magnitudes[0] if len(magnitudes) == 1 else None)
+    magnitudes = [index for index in magnitudes if index != search.roles.get("depth")]
     if magnitudes:
         numbers = search.columns[magnitudes[0]].numbers
         # Errors reach down towards 0, and with no other column for the depth, this may be it.
         is_typical = bool(labelled) or (len(set(numbers)) > 2 and np.quantile(numbers, 0.02) >= 1)
         search.settle("magnitude", magnitudes, is_typical and bool(search.column("depth")))
-    if search.is_open("depth"):
-        free = search.free("depth")
-        in_km = [i for i in free if "km" in free[i].label.lower() and free[i].could_be("depth")]
-        search.settle("depth", in_km, values_suffice=False)
 
 
 def _possible_magnitudes(search: Search) -> list[int]:
@@ -64,11 +62,6 @@ def _is_beside_scale(search: Search, index: int) -> bool:
     return any(column.looks_like(f"{SCALES}|l", share=0.5) for column in neighbours)
 
 
-def _is_sparse(search: Search, index: int, among: Sequence[int]) -> bool:
-    counts = {other: len(search.columns[other].numbers) for other in among}
-    return 2 * counts[index] < max(counts.values())
-
-
 def _find_depth_by_header(search: Search) -> None:
     free = search.free("depth")
     # A column of zeros and ones is a flag, such as one for depths that were held fixed.
@@ -81,27 +74,35 @@ def _find_depth_by_header(search: Search) -> None:
 
 
 def _find_depth_by_place(search: Search, magnitude: int | None) -> None:
-    """Almost any number could be a depth, so it must follow the epicentre."""
+    """Almost any number could be a depth, so it must be in km or stand beside the other values."""
     epicentre = [index for axis in AXES if (index := search.likeliest(axis)) is not None]
-    if len(epicentre) < 2 or not search.columns[epicentre[0]].decimals:
-        return  # after whole degrees come the minutes
-    magnitude = search.known.get("magnitude", magnitude)
-    index = max(epicentre) + 1
-    index += index == magnitude
+    magnitude = search.roles.get("magnitude", magnitude)
     fitting = {
-        other: column
-        for other, column in search.free("depth").items()
-        if column.is_within(-10, 800, NEARLY_ALL)
+        index: column
+        for index, column in search.free("depth").items()
+        if column.is_within(-DEEPEST_KM, DEEPEST_KM, NEARLY_ALL)
         and not hints_at(column.header)
-        and other not in (magnitude, *epicentre)
+        and index not in (magnitude, *epicentre)
+        and not column.numbers_the_rows
     }
-    if index not in fitting:
+    if len(epicentre) < 2 or not fitting:
         return
+    usual = max(epicentre) + 1
+    usual += usual == magnitude
     # Counts and azimuthal gaps are whole numbers, and errors are small.
     measured = [i for i in fitting if fitting[i].looks_like(r".*[.,].*|.*km", share=0.5)]
-    rivals = [i for i in measured if i != index and np.median(fitting[i].numbers) > 1.5]
-    is_typical = fitting[index].numbers.max() > 10 and fitting[index].varies
-    is_in_usual_place = index + 1 == magnitude and not search.has_headers
-    search.settle(
-        "depth", [index, *rivals], is_typical and (index in measured or is_in_usual_place)
-    )
+    in_km = [i for i in fitting if re.search("(?i)km|км", fitting[i].label + fitting[i].cells[0])]
+    large = [i for i in fitting if np.median(np.abs(fitting[i].numbers)) > 1.5]
+    likely = in_km or [i for i in fitting if i == usual or (i in measured and i in large)] or large
+    likely.sort(key=lambda index: (index != usual, index not in measured))
+    may_be_minutes = search.columns[epicentre[0]].looks_like(WHOLE_DEGREES)
+    if len(likely) == 1 and not may_be_minutes:
+        (index,), column = likely, fitting[likely[0]]
+        is_beside = index == usual or magnitude in (index - 1, index + 1)
+        is_between = index == usual and index + 1 == magnitude and large == likely
+        is_typical = column.largest > 10 and column.varies
+        if in_km or (is_typical and ((is_beside and index in measured) or is_between)):
+            search.roles["depth"] = index
+            return
+    if likely:
+        search.doubts["depth"] = likely + [index for index in fitting if index not in likely]

@@ -9,7 +9,7 @@ AXES = ("latitude", "longitude")
 
 
 class Search:
-    """`roles` holds the columns that were found, and `doubts` the candidates for other roles.
+    """`roles` holds the columns that are known or found, and `doubts` candidates for the rest.
 
     Columns are given by their index, and the likeliest candidate comes first.
     """
@@ -17,24 +17,20 @@ class Search:
     def __init__(
         self, columns: Sequence[Column], known: Mapping[str, int], unused: Sequence[int]
     ) -> None:
-        self.roles: dict[str, int] = {}
+        self.roles = dict(known)
         self.doubts: dict[str, list[int]] = {}
         self.has_headers = any(column.meanings for column in columns)
-        self.columns, self.known, self._unused = columns, known, unused
-
-    def index(self, role: str) -> int | None:
-        return self.roles.get(role, self.known.get(role))
+        self.columns, self._unused = columns, unused
 
     def likeliest(self, role: str) -> int | None:
-        return self.doubts[role][0] if role in self.doubts else self.index(role)
+        return self.doubts[role][0] if role in self.doubts else self.roles.get(role)
 
     def is_open(self, role: str) -> bool:
         """Whether the role has neither a column nor candidates."""
         return self.likeliest(role) is None
 
     def column(self, role: str) -> Column | None:
-        index = self.index(role)
-        return None if index is None else self.columns[index]
+        return self.columns[self.roles[role]] if role in self.roles else None
 
     def free(self, role: str) -> dict[int, Column]:
         """The columns that have no role yet, and whose header does not rule this one out."""

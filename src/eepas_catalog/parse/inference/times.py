@@ -1,7 +1,7 @@
 """Find the columns of the date and the time of day by their values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def find_date(search: Search) -> None:
     time, year = search.column("time"), search.column("year")
     if (
         search.column("date")
-        or (time and not time.looks_like(CLOCK_ONLY + ".*", share=0.5))
+        or (time and not time.looks_like(f"({CLOCK_ONLY}).*", share=0.5))
         or (time and time.looks_like(PACKED_DATE))
         or (year and (year.decimals or (search.column("month") and search.column("day"))))
     ):
@@ -29,10 +29,10 @@ def find_date(search: Search) -> None:
         for index, column in search.free("year").items()
         if column.is_within(1000, 2100, NEARLY_ALL)
     }
-    starts = [search.known["year"]] if year else [i for i in years if not years[i].decimals]
+    starts = [search.roles["year"]] if year else [i for i in years if not years[i].decimals]
     runs = [run for start in starts if "day" in (run := _run(search, start, TIME_PARTS[:3]))]
     if len(runs) == 1 and (year or _is_followed_by_clock(search, runs[0]["day"])):
-        _take(search, runs[0])
+        search.roles |= runs[0]
         return
 
     free = search.free("date")
@@ -58,11 +58,11 @@ def find_date(search: Search) -> None:
 
 def find_time_of_day(search: Search) -> None:
     date = search.column("date")
-    last = search.index("day") if search.column("day") else search.likeliest("date")
+    last = search.roles.get("day") if search.column("day") else search.likeliest("date")
     if last is None or search.column("time") or (date and date.has_time_of_day):
         return
     if "minute" in (run := _run(search, last + 1, ["hour", "minute"])):
-        _take(search, run)
+        search.roles |= run
     elif not search.column("hour"):
         free = search.free("time")
         clocks = [index for index in free if free[index].looks_like(_CLOCK, NEARLY_ALL)]
@@ -85,7 +85,7 @@ def find_seconds(search: Search) -> None:
 
 def after_minutes(search: Search) -> int | None:
     """The column that follows the minutes, if the seconds are open and its values fit."""
-    minute = search.index("minute")
+    minute = search.roles.get("minute")
     if minute is None or search.column("second"):
         return None
     column = search.free("second").get(minute + 1)
@@ -104,14 +104,10 @@ def _run(search: Search, start: int, roles: Sequence[str]) -> dict[str, int]:
     for index, role in enumerate(roles, start):
         column = search.free(role).get(index)
         fits = column is not None and column.could_be(role, NEARLY_ALL)
-        if not (search.index(role) == index or (search.index(role) is None and fits)):
+        if not (search.roles.get(role) == index or (search.roles.get(role) is None and fits)):
             break
         found[role] = index
     return found
-
-
-def _take(search: Search, found: Mapping[str, int]) -> None:
-    search.roles |= {role: index for role, index in found.items() if search.index(role) != index}
 
 
 def _have_the_same_dates(timestamps: Column, date_parts: Sequence[Column]) -> bool:
