@@ -46,8 +46,9 @@ OF_LARGE_SHOCKS = {
     "epicentre_weight": (1.0, 3.0, 1e9),
     "rupture_smoothing": (0.25, 0.5, 1.0),
 }
+OF_SETTING = ("density_exponent", "foreshock_exponent", "fall_per_km")
 OF_RATE_ERRORS = {
-    "aftershocks": (0.0, 0.15, 0.4),
+    "aftershocks": (0.15, 0.3, 0.5),
     "long_term": (0.1, 0.3, 0.6),
     "per_magnitude": (0.0, 0.03, 0.1),
     "cluster_km": (1.0, 5.0, 20.0),
@@ -120,12 +121,15 @@ def show_variants(periods: list[LearningPeriod], pooled: Pooled) -> None:
         in_percent, in_nats = 100 * (base[0] - count) / base[0].mean(), places - base[1]
         return [with_error(in_percent, 1), with_error(in_nats[~np.isnan(in_nats)], 3)]
 
-    def with_constant(part: str, name: str, value: float) -> list[str]:
+    def with_constants(part: str, values: dict[str, float]) -> list[str]:
         def changed(etas: Etas) -> Etas:
-            own = replace(getattr(etas.parameters, part), **{name: value})
+            own = replace(getattr(etas.parameters, part), **values)
             return replace(etas, parameters=replace(etas.parameters, **{part: own}))
 
-        return [f"{value:g}", *gains(list(map(changed, fitted)))]
+        return gains(list(map(changed, fitted)))
+
+    def with_constant(part: str, name: str, value: float) -> list[str]:
+        return [f"{value:g}", *with_constants(part, {name: value})]
 
     def with_deviations(factor: float) -> list[str]:
         other = pooled.model_copy(update={"deviations": [factor * each for each in DEVIATIONS]})
@@ -142,6 +146,8 @@ def show_variants(periods: list[LearningPeriod], pooled: Pooled) -> None:
     rows.append(["`deviations`", "", *with_deviations(0.5), *with_deviations(2)])
     gained = ["Counts, %", "Places, nats"]
     print_table(rows, ["Constant", "Value", "Smaller", *gained, "Larger", *gained])
+    together = with_constants("large_shocks", dict.fromkeys(OF_SETTING, 0.0))
+    print_table([[", ".join(OF_SETTING), *together]], ["Left out together", *gained])
 
 
 def with_error(values: Floats, decimals: int) -> str:
