@@ -1,6 +1,7 @@
 """The numbers of an advisory. They come from the same calls as those of `Model.probability`."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -14,9 +15,10 @@ from eepas_app.advisory.mainshock import (
     aftershock_zone,
     moment_of,
     other_large_shocks,
-    since,
+    zone_around,
 )
 from eepas_app.advisory.surroundings import around
+from eepas_app.advisory.swarm import Swarm
 from eepas_catalog.errors import InputError
 from eepas_core.answers.magnitudes import Magnitudes, scale_of
 from eepas_core.answers.places import LARGEST_RADIUS_KM, Place, circle_anywhere
@@ -33,7 +35,7 @@ from eepas_core.models.registry import MODELS
 from eepas_core.periods import Window, days_between, written
 from eepas_core.study.scope import lowest_bin
 
-MAGNITUDES = (3.0, 4.0, 5.0, 6.0, 7.0)
+MAGNITUDES = (3.0, 4.0, 5.0, 6.0, 7.0)  # the USGS's
 HORIZONS = {"day": 1, "week": 7, "month": 30, "year": 365}
 
 _LONG_TERM_MODEL = "smoothing"
@@ -41,6 +43,8 @@ _FEWEST_ORDINARY_YEARS = 5  # in fewer, one sequence or one lull sets the rate
 _SURROUNDINGS_KM = 30  # at least; otherwise as wide as the zone's radius
 _ENOUGH_IN_ZONE = 0.8
 _DAMAGING_MAGNITUDE, _NOTABLE_CHANCE = 5, 0.2
+_ROWS_ABOVE_LARGEST = 1.5  # how far a swarm's rows go
+_WEEK = timedelta(days=7)
 _TABULATED_LEVEL = 0.999
 _SHORTEST_COMPARISON = timedelta(minutes=12)
 _LONGEST_WAIT = timedelta(hours=1)
@@ -70,16 +74,19 @@ class Row:
     is_extrapolated: bool  # below m0, where the models saw no earthquakes
     counts: dict[str, CountDistribution]  # by horizon
     ordinary_week: float | None  # the chance in a week at the long-term rate, if that is known
-    observed: int  # since the mainshock
+    observed: int  # since the mainshock, or in the swarm
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """The aftershocks so far, beside the forecast as it stood soon after the mainshock."""
+    """The aftershocks so far, beside the forecast as it stood soon after the mainshock.
+
+    For a swarm it is the last week, beside the forecast as it stood before that.
+    """
 
     start: str
     magnitude: float  # from which the catalog is complete since `start`
-    days: Floats  # since the mainshock: `start`, and the end of each of `counts`
+    days: Floats  # of `start`, and the end of each of `counts`; since the mainshock, if any
     counts: list[CountDistribution]
     observed_days: Floats
 
@@ -87,15 +94,17 @@ class Comparison:
 @dataclass(frozen=True)
 class Advisory:
     model: str
-    mainshock: Mainshock
+    mainshock: Mainshock  # or a swarm's largest earthquake
+    swarm: Swarm | None
     other_shocks: list[Mainshock]  # large ones nearby, the most active first
     zone: Zone
     depths: DepthRange  # the study's, widened to hold the mainshock's aftershocks
     windows: dict[str, Window]  # by horizon
-    rows: list[Row]  # for MAGNITUDES
+    rows: list[Row]  # those that are shown
+    usgs_rows: list[Row]  # for MAGNITUDES
     larger: Row  # from the mainshock's magnitude up
-    damaging: Row  # the one of `rows` that the summary leads with
-    aftershocks: pd.DataFrame  # every earthquake since the mainshock; some `in_zone` or `in_ring`
+    damaging: Row  # the one of `usgs_rows` that the summary leads with
+    aftershocks: pd.DataFrame  # all since the mainshock or a swarm's onset; `in_zone`, `in_ring`
     comparison: Comparison | None  # None in the first minutes
     surroundings_km: float  # the width of a ring around the zone
     with_surroundings: CountDistribution  # the week's damaging ones, in the zone and that ring
@@ -107,6 +116,12 @@ class Advisory:
     @property
     def elapsed(self) -> timedelta:
         return datetime.fromisoformat(self.start) - self.mainshock.time
+
+    @property
+    def in_last_week(self) -> int:
+        """The earthquakes in the zone."""
+        times = self.aftershocks["time"][self.aftershocks["in_zone"]]
+        return int((times >= datetime.fromisoformat(self.start) - _WEEK).sum())
 
     @property
     def has_ordinary_week(self) -> bool:
@@ -137,43 +152,70 @@ def aftershock_model(fitted: FittedStudy, chosen: str | None) -> str:
 
 
 def make_advisory(
-    fitted: FittedStudy, model: str, mainshock: Mainshock, start: str, radius_km: float | None
+    fitted: FittedStudy,
+    model: str,
+    mainshock: Mainshock,
+    start: str,
+    radius_km: float | None,
+    swarm: Swarm | None,
 ) -> Advisory:
     """`mainshock` is a row of `fitted.data.with_outside`."""
+    if swarm and radius_km is None:
+        radius_km = swarm.zone.radius_km
     fitted, mainshock = around(fitted, mainshock, start, radius_km)
     data = fitted.data
     top, bottom = (float(limit) if np.isfinite(limit) else None for limit in data.depths)
-    zone = aftershock_zone(data, mainshock, start, radius_km)
+    t, shown, onset = data.events.t, list(MAGNITUDES), mainshock.time
+    if swarm and radius_km is not None:
+        centre = data.regions.projection.to_km(swarm.zone.longitude, swarm.zone.latitude)
+        zone, onset = zone_around(data, np.array(centre), radius_km), swarm.first.time
+        shown = _swarm_magnitudes(fitted.study.magnitudes.m0, mainshock.magnitude)
+        is_later = data.catalog["time"].to_numpy() >= np.datetime64(onset)
+    else:
+        zone, is_later = aftershock_zone(data, mainshock, start, radius_km), t > t[mainshock.row]
     windows = {name: _window(start, days) for name, days in HORIZONS.items()}
     outer_km = min(zone.radius_km + max(zone.radius_km, _SURROUNDINGS_KM), LARGEST_RADIUS_KM)
     outer = circle_anywhere(data.regions, zone.longitude, zone.latitude, outer_km)
-    later = np.flatnonzero(since(data, mainshock, start))
+    later = np.flatnonzero(is_later & (t < data.days(start)))
     x, y = data.events.x[later], data.events.y[later]
     in_zone, in_outer = (shapely.contains_xy(place.area, x, y) for place in (zone.place, outer))
     aftershocks = data.events[later[in_zone]]
     with threadpool_limits(1):
-        *rows, larger = [
-            _row(fitted, model, mainshock, zone, windows, aftershocks, magnitude)
-            for magnitude in (*MAGNITUDES, mainshock.magnitude)
-        ]
-        comparison = _comparison(fitted, model, mainshock, zone, start, aftershocks)
-        damaging = _damaging_row(rows)
+        rows = {
+            magnitude: _row(fitted, model, onset, zone, windows, aftershocks, magnitude)
+            for magnitude in {*MAGNITUDES, *shown, mainshock.magnitude}
+        }
+        comparison = _comparison(fitted, model, mainshock, zone, start, aftershocks, bool(swarm))
+        damaging = _damaging_row([rows[magnitude] for magnitude in MAGNITUDES])
         (with_surroundings,) = _counts(fitted, model, outer, [windows["week"]], damaging.magnitude)
     return Advisory(
         model=model,
         mainshock=mainshock,
-        other_shocks=other_large_shocks(data, mainshock, start),
+        swarm=swarm,
+        other_shocks=[
+            shock
+            for shock in other_large_shocks(data, mainshock, start)
+            if not (swarm and zone.holds(shock))
+        ],
         zone=zone,
         depths=DepthRange.of(top and max(top, 0), bottom),
         windows=windows,
-        rows=rows,
-        larger=larger,
+        rows=[rows[magnitude] for magnitude in shown],
+        usgs_rows=[rows[magnitude] for magnitude in MAGNITUDES],
+        larger=replace(rows[mainshock.magnitude]),  # a row of its own, even for a whole magnitude
         damaging=damaging,
         aftershocks=listed(data, later).assign(in_zone=in_zone, in_ring=in_outer & ~in_zone),
         comparison=comparison,
         surroundings_km=outer_km - zone.radius_km,
         with_surroundings=with_surroundings,
     )
+
+
+def _swarm_magnitudes(m0: float, largest: float) -> list[float]:
+    """Whole ones, from the smallest that the catalog holds to some way above the largest so far."""
+    lowest = math.ceil(m0)
+    highest = max(math.floor(largest + _ROWS_ABOVE_LARGEST), lowest + 2)
+    return [float(magnitude) for magnitude in range(lowest, highest + 1)][-len(MAGNITUDES) :]
 
 
 def _window(start: str, days: float) -> Window:
@@ -190,7 +232,7 @@ def _counts(
 def _row(
     fitted: FittedStudy,
     model: str,
-    mainshock: Mainshock,
+    onset: datetime,
     zone: Zone,
     windows: dict[str, Window],
     aftershocks: Events,
@@ -202,16 +244,16 @@ def _row(
         magnitude=magnitude,
         is_extrapolated=edge(magnitude) < edge(fitted.study.magnitudes.m0),
         counts=dict(zip(windows, map(_Tabulated, counts), strict=True)),
-        ordinary_week=_ordinary_week(fitted, mainshock, zone, magnitude),
+        ordinary_week=_ordinary_week(fitted, onset, zone, magnitude),
         observed=int(np.sum(aftershocks.m >= magnitude - TOLERANCE)),
     )
 
 
 def _ordinary_week(
-    fitted: FittedStudy, mainshock: Mainshock, zone: Zone, magnitude: float
+    fitted: FittedStudy, onset: datetime, zone: Zone, magnitude: float
 ) -> float | None:
-    """From the years before the mainshock, if the catalog has enough of them."""
-    data, week = fitted.data, _window(written(mainshock.time), days=7)
+    """From the years before the sequence, if the catalog has enough of them."""
+    data, week = fitted.data, _window(written(onset), days=7)
     recorded = recorded_spans(data, fitted.study.magnitudes.m_target, until=data.days(week[0]))
     if years_in(recorded) < _FEWEST_ORDINARY_YEARS:
         return None
@@ -232,6 +274,7 @@ def _comparison(
     zone: Zone,
     start: str,
     aftershocks: Events,
+    is_swarm: bool,
 ) -> Comparison | None:
     """A network misses most small events at first, so the count starts a little later."""
     data, m0 = fitted.data, fitted.study.magnitudes.m0
@@ -241,12 +284,17 @@ def _comparison(
     shock_day = data.events.t[mainshock.row]
     shock_time = moment_of(data, shock_day)  # not the reported one, if that has no time of day
     wait = min((last - shock_time) / 6, _LONGEST_WAIT)
-    first = max(shock_time + wait, datetime.fromisoformat(first_unseen_day(fitted.study)))
+    first = shock_time + wait
+    if is_swarm:  # a forecast from before its first day could not know of it
+        first = max(last - _WEEK, moment_of(data, aftershocks.t.min(initial=shock_day) + 1))
+    first = max(first, datetime.fromisoformat(first_unseen_day(fitted.study)))
     if last - first < _SHORTEST_COMPARISON:
         return None
     first_day = data.days(written(first))
     long_term_mc = data.completeness.at(np.array(first_day), m0)
-    mc = float(mc_after(mainshock.magnitude, first_day - shock_day, m0).clip(min=long_term_mc))
+    origin_day = first_day if is_swarm else shock_day
+    early_mc = m0 if is_swarm else mc_after(mainshock.magnitude, first_day - shock_day, m0)
+    mc = float(np.maximum(early_mc, long_term_mc))
     magnitude = lowest_bin(mc, scale_of(fitted).step)
     # The steps are shortest at first, where the rate falls fastest.
     shares = np.linspace(0, 1, _COMPARISON_STEPS + 1)[1:] ** 2
@@ -256,7 +304,7 @@ def _comparison(
     return Comparison(
         start=written(first),
         magnitude=magnitude,
-        days=first_day - shock_day + lengths,
+        days=first_day - origin_day + lengths,
         counts=_counts(fitted, model, zone.place, windows, magnitude),
-        observed_days=observed[observed >= first_day] - shock_day,
+        observed_days=observed[observed >= first_day] - origin_day,
     )

@@ -17,11 +17,13 @@ from eepas_app.advisory.mainshock import (
     named_mainshock,
 )
 from eepas_app.advisory.page import advisory_page
+from eepas_app.advisory.swarm import Swarm, choose_swarm
 from eepas_app.advisory.towns import towns_around
 from eepas_app.advisory.usgs import START_STEP, mainshock_in, usgs_record
 from eepas_app.advisory.wording import duration
 from eepas_app.issuing.archive import ADVISORY_FILE, archive_of, new_issue
 from eepas_catalog import clock
+from eepas_catalog.errors import InputError
 from eepas_core.answers import wording
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.issued_model import keep_model
@@ -58,10 +60,10 @@ def issue_advisory(
         fitted.window(first, months=None, days=7, names=[model])
     data = fitted.data.with_outside
     if mainshock_time:
-        mainshock, others = named_mainshock(data, mainshock_time, first), []
+        mainshock, swarm, others = named_mainshock(data, mainshock_time, first), None, []
     else:
-        mainshock, *others = latest_mainshocks(data, fitted.study.magnitudes.m_target, first)
-    advisory = make_advisory(fitted, model, mainshock, first, radius_km)
+        mainshock, swarm, others = _most_active(fitted, first)
+    advisory = make_advisory(fitted, model, mainshock, first, radius_km, swarm)
     towns = towns_around(advisory, places)
     week, created = advisory.windows["week"], clock.now()
 
@@ -81,6 +83,24 @@ def issue_advisory(
         (folder / "advisory.html").write_text(page, "utf-8")
         keep_model(fitted, folder)
     return IssuedAdvisory(advisory, archive / name, record, warnings)
+
+
+def _most_active(
+    fitted: FittedStudy, start: str
+) -> tuple[Mainshock, Swarm | None, list[Mainshock]]:
+    """The largest earthquake of that sequence; the swarm, if it is one; and other mainshocks."""
+    data, limits = fitted.data.with_outside, fitted.study.magnitudes
+    shocks = latest_mainshocks(data, limits.m_target, start)
+    if swarm := choose_swarm(data, next(iter(shocks), None), start, fitted.b_value, limits.m0):
+        since = datetime.fromisoformat(start) - _OLD_MAINSHOCK
+        others = [each for each in shocks if each.time > since and not swarm.zone.holds(each)]
+        return swarm.largest, swarm, others
+    if not shocks:
+        raise InputError(
+            f"The catalog has no swarm, and no earthquake of M {limits.m_target:g} or more, before "
+            f"{start}. Use a newer catalog, or name a smaller earthquake with --mainshock."
+        )
+    return shocks[0], None, shocks[1:]
 
 
 def _folder_name(archive: Path, data: Dataset, mainshock: Mainshock) -> str:
@@ -116,7 +136,7 @@ def _cautions(advisory: Advisory, fitted: FittedStudy) -> Iterator[str]:
     """What every reader must know before the numbers."""
     day, week = advisory.windows["day"], advisory.windows["week"]
     yield from fitted.timeliness(week if datetime.fromisoformat(week[1]) <= clock.now() else day)
-    if advisory.mainshock.time.time() == time():
+    if advisory.mainshock.time.time() == time() and not advisory.swarm:
         yield (
             "The catalog gives no time of day for the earthquake, so it is taken to be midnight. "
             "The numbers for the first days are less sure."
@@ -131,12 +151,17 @@ def _cautions(advisory: Advisory, fitted: FittedStudy) -> Iterator[str]:
     if outside > _NOTABLE_SHARE_OUTSIDE:
         yield (
             f"{outside:.0%} of the zone lies outside the region that the forecast was set up for. "
-            "Aftershocks there are undercounted if the catalog does not reach so far."
+            "Earthquakes there are undercounted if the catalog does not reach so far."
         )
 
 
 def _about_choice(advisory: Advisory, others: list[Mainshock]) -> Iterator[str]:
-    if advisory.elapsed > _OLD_MAINSHOCK:
+    if advisory.swarm and not advisory.in_last_week:
+        yield (
+            "The swarm has had no earthquake in the week before the start. If you meant another "
+            "sequence, check that the catalog holds it, and name it with --mainshock."
+        )
+    elif advisory.elapsed > _OLD_MAINSHOCK and not advisory.swarm:
         yield (
             f"The latest large earthquake came {duration(advisory.elapsed)} before the start. If "
             "you meant another, check that the catalog holds it, and name it with --mainshock."

@@ -76,7 +76,7 @@ def zone_radius_km(magnitude: float) -> float:
     return float(round(min(max(length, _SMALLEST_RADIUS_KM), LARGEST_RADIUS_KM)))
 
 
-def _activity(events: Events, now: float) -> Floats:
+def activity(events: Events, now: float) -> Floats:
     """In proportion to each one's aftershocks in the coming week, by Omori's law with p = 1."""
     return 10 ** (_PRODUCTIVITY_SLOPE * events.m) * np.log1p(7 / (now - events.t + _OMORI_DAYS))
 
@@ -89,17 +89,14 @@ def latest_mainshocks(data: Dataset, m_target: float, start: str) -> list[Mainsh
     events, now = data.events, data.days(start)
     large = np.flatnonzero((events.m >= m_target - TOLERANCE) & (events.t < now))
     if not len(large):
-        raise InputError(
-            f"The catalog has no earthquake of M {m_target:g} or more before {start}. Use a newer "
-            "catalog, or name a smaller earthquake with --mainshock."
-        )
+        return []
     recent = large[events.t[large] >= events.t[large[-1]] - _RIVAL_DAYS]
     mainshocks = [_mainshock_of(row, events, large) for row in recent]
     depth = np.nan_to_num(data.catalog["depth"].to_numpy(float)[recent])
     by_depth = np.interp(depth, *_PRODUCTIVITY_BY_DEPTH)
-    activity = np.bincount(mainshocks, by_depth * _activity(events[recent], now))
-    notable = {mainshocks[-1], *np.flatnonzero(activity >= _NOTABLE_ACTIVITY * activity.max())}
-    return [Mainshock.in_row(data, row) for row in sorted(notable, key=lambda row: -activity[row])]
+    to_come = np.bincount(mainshocks, by_depth * activity(events[recent], now))
+    notable = {mainshocks[-1], *np.flatnonzero(to_come >= _NOTABLE_ACTIVITY * to_come.max())}
+    return [Mainshock.in_row(data, row) for row in sorted(notable, key=lambda row: -to_come[row])]
 
 
 def _mainshock_of(row: int, events: Events, large: Integers) -> int:
@@ -122,10 +119,10 @@ def other_large_shocks(data: Dataset, mainshock: Mainshock, start: str) -> list[
     is_recent = (events.t > events.t[own] - _RIVAL_DAYS) & (events.t < now)
     rows = np.flatnonzero(is_recent & (smaller_by <= 2 * _COMPARABLE))
     rows = rows[_km_from(own, events, rows) <= zone_radius_km(mainshock.magnitude) + _NEARBY_KM]
-    activity = _activity(events[rows], now) / _activity(events[own : own + 1], now)
+    to_come = activity(events[rows], now) / activity(events[own : own + 1], now)
     least = np.where(smaller_by[rows] <= _COMPARABLE, _NOTABLE_ACTIVITY, 1)
-    is_notable = (activity >= least) & (rows != own)
-    most_active_first = rows[is_notable][np.argsort(-activity[is_notable])]
+    is_notable = (to_come >= least) & (rows != own)
+    most_active_first = rows[is_notable][np.argsort(-to_come[is_notable])]
     return [Mainshock.in_row(data, row) for row in most_active_first]
 
 
@@ -200,6 +197,10 @@ def aftershock_zone(
                 growth_km = (distance_km + other_km - radius_km) / 2
                 in_km += towards * growth_km / distance_km
                 radius_km = float(min(math.ceil(radius_km + growth_km), LARGEST_RADIUS_KM))
+    return zone_around(data, in_km, radius_km)
+
+
+def zone_around(data: Dataset, in_km: Floats, radius_km: float) -> Zone:
     centre = data.regions.projection.to_degrees(*in_km)
     longitude, latitude = (round(float(degrees), 3) for degrees in centre)  # as it is printed
     place = circle_anywhere(data.regions, longitude, latitude, radius_km)

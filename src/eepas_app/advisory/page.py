@@ -38,6 +38,7 @@ def advisory_page(
         whereabouts=whereabouts(advisory.mainshock, towns),
         towns_in_zone=names_in_zone(advisory.zone, towns),
         felt=next((row for row in advisory.rows if not row.is_extrapolated), advisory.rows[-1]),
+        swarm_lines=wording.swarm_lines(advisory),
         other_shocks=wording.other_shock_lines(advisory),
         damaging=advisory.damaging,
         range_level=RANGE_LEVEL,

@@ -13,7 +13,7 @@ from eepas_core.plots.frame import Frame
 from eepas_core.region import places
 from eepas_core.region.projection import GEOD, near
 
-_SMALLEST_VIEW_KM = 60  # from the centre: enough to show a town or a coast
+_SMALLEST_VIEW_KM, _SMALLEST_SWARM_VIEW_KM = 60, 25  # from the centre: to show a town or a coast
 _MOST_TOWNS = 40
 _LANDMARK_KM = 300
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
@@ -31,7 +31,8 @@ def circle_in_degrees(zone: Zone, radius_km: float) -> shapely.Polygon:
 def map_frame(advisory: Advisory) -> Frame:
     zone = advisory.zone
     ring_km = advisory.surroundings_km if advisory.spills_over else 0
-    view_km = max(1.3 * zone.radius_km, 1.05 * (zone.radius_km + ring_km), _SMALLEST_VIEW_KM)
+    least_km = _SMALLEST_SWARM_VIEW_KM if advisory.swarm else _SMALLEST_VIEW_KM
+    view_km = max(1.3 * zone.radius_km, 1.05 * (zone.radius_km + ring_km), least_km)
     return Frame.around(circle_in_degrees(zone, view_km).bounds, margin=0, square=True)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from eepas_app.advisory.forecast import Advisory, Row
 from eepas_app.advisory.mainshock import Mainshock
-from eepas_app.advisory.wording import other_shock_lines
+from eepas_app.advisory.wording import other_shock_lines, swarm_lines
 from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
 from eepas_core.answers.probability import RANGE_LEVEL
 from eepas_core.fitted.fitted_study import FittedStudy
@@ -32,10 +32,10 @@ def usgs_record(
         "expireTime": _milliseconds(advisory.windows["year"][1]),
         "advisoryTimeFrame": "1 Week",
         "template": "Mainshock",
-        "injectableText": " ".join(remarks + other_shock_lines(advisory)),
+        "injectableText": " ".join(remarks + swarm_lines(advisory) + other_shock_lines(advisory)),
         "observations": [
             {"magnitude": row.magnitude, "count": row.observed, "extrapolated": row.is_extrapolated}
-            for row in advisory.rows
+            for row in advisory.usgs_rows
         ],
         "model": {
             "name": MODELS[advisory.model].label,
@@ -49,7 +49,9 @@ def usgs_record(
                 "timeStart": _milliseconds(start),
                 "timeEnd": _milliseconds(end),
                 "label": f"1 {horizon.title()}",
-                "bins": [_bin(row, horizon) | _range(row.counts[horizon]) for row in advisory.rows],
+                "bins": [
+                    _bin(row, horizon) | _range(row.counts[horizon]) for row in advisory.usgs_rows
+                ],
                 "aboveMainshockMag": _bin(advisory.larger, horizon),
             }
             for horizon, (start, end) in advisory.windows.items()

@@ -55,6 +55,19 @@ def duration(span: timedelta) -> str:
     return f"{number} {unit}{'s' * (number != 1)}" if number else "under a minute"
 
 
+def swarm_lines(advisory: Advisory) -> list[str]:
+    """What the swarm has done so far, if it is one."""
+    if not advisory.swarm:
+        return []
+    count, largest = int(advisory.aftershocks["in_zone"].sum()), advisory.mainshock
+    first = advisory.swarm.first.time
+    return [
+        f"This is a swarm, with no mainshock. The forecast rests on {count:,} earthquakes in the "
+        f"zone since {first.day} {first:%B %Y}, with {advisory.in_last_week:,} in the last week.",
+        f"The largest so far was a magnitude {largest.magnitude:g}, on {utc(largest.time)}.",
+    ]
+
+
 def other_shock_lines(advisory: Advisory) -> list[str]:
     """A sentence on each of the other large earthquakes nearby."""
     mainshock, lines = advisory.mainshock, []
@@ -72,7 +85,8 @@ def other_shock_lines(advisory: Advisory) -> list[str]:
 
 def _row_label(advisory: Advisory, row: Row) -> str:
     label = f"M {row.magnitude:g} and up" + "*" * row.is_extrapolated
-    return f"Mainshock's size: {label}" if row is advisory.larger else label
+    size = "Largest so far" if advisory.swarm else "Mainshock's size"
+    return f"{size}: {label}" if row is advisory.larger else label
 
 
 def terminal_lines(advisory: Advisory) -> list[str]:
@@ -88,12 +102,19 @@ def terminal_lines(advisory: Advisory) -> list[str]:
             table.append(["", "95% range", *map(likely_range, counts)])
     headers = ["", "", *(horizon.title() for horizon in advisory.windows)]
     headers += ["Ordinary week"] * advisory.has_ordinary_week
+    subject, elapsed = (
+        f"Aftershocks of the {mainshock} UTC",
+        f", {duration(advisory.elapsed)} after it",
+    )
+    if advisory.swarm:
+        subject, elapsed = "Earthquakes of the swarm", ""
     lines = [
-        f"Aftershocks of the {mainshock} UTC, by {MODELS[advisory.model].label}:",
+        f"{subject}, by {MODELS[advisory.model].label}:",
         f"within {zone.radius_km:g} km of longitude {zone.longitude}, latitude {zone.latitude}, "
         f"{advisory.depths.top:g} to {advisory.depths.bottom:g} km deep, "
-        f"from {advisory.start} UTC, {duration(advisory.elapsed)} after it.",
+        f"from {advisory.start} UTC{elapsed}.",
         tabulate(table, headers, disable_numparse=True),
+        *swarm_lines(advisory),
         *other_shock_lines(advisory),
     ]
     if advisory.spills_over:

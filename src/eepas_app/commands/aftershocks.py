@@ -1,4 +1,4 @@
-"""After a large earthquake, write an aftershock advisory: a table, and one page with a map."""
+"""After a large earthquake or in a swarm, write an advisory: a table, and one page with a map."""
 
 import argparse
 from pathlib import Path
@@ -13,9 +13,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--mainshock",
         metavar="TIME",
-        help="its time in UTC, or its day (default: the latest large earthquake)",
+        help="its time in UTC, or its day (default: the latest large earthquake, or a swarm)",
     )
-    add("--radius-km", type=float, help="of the zone (default: the length of the rupture)")
+    add(
+        "--radius-km",
+        type=float,
+        help="of the zone (default: the rupture's length, or the swarm's)",
+    )
     add(
         "--places",
         type=lambda name: Path(name).absolute(),
