@@ -118,6 +118,11 @@ class Advisory:
         return datetime.fromisoformat(self.start) - self.mainshock.time
 
     @property
+    def horizons(self) -> list[str]:
+        """Those that are shown. A swarm's weeks say too little about its next year."""
+        return [name for name in self.windows if not (self.swarm and name == "year")]
+
+    @property
     def in_last_week(self) -> int:
         """The earthquakes in the zone."""
         times = self.aftershocks["time"][self.aftershocks["in_zone"]]

@@ -59,11 +59,13 @@ def swarm_lines(advisory: Advisory) -> list[str]:
     """What the swarm has done so far, if it is one."""
     if not advisory.swarm:
         return []
-    count, largest = int(advisory.aftershocks["in_zone"].sum()), advisory.mainshock
-    first = advisory.swarm.first.time
+    events, largest, first = advisory.aftershocks, advisory.mainshock, advisory.swarm.first.time
+    sizes = events["magnitude"][events["in_zone"]].to_numpy()
+    smallest = sizes.min(initial=largest.magnitude)
     return [
-        f"This is a swarm, with no mainshock. The forecast rests on {count:,} earthquakes in the "
-        f"zone since {first.day} {first:%B %Y}, with {advisory.in_last_week:,} in the last week.",
+        f"This is a swarm, with no mainshock. Since {first.day} {first:%B %Y} the zone has had "
+        f"{len(sizes):,} earthquakes of magnitude {smallest:g} or more, and "
+        f"{advisory.in_last_week:,} of them came in the last week.",
         f"The largest so far was a magnitude {largest.magnitude:g}, on {utc(largest.time)}.",
     ]
 
@@ -93,14 +95,14 @@ def terminal_lines(advisory: Advisory) -> list[str]:
     mainshock, zone = advisory.mainshock, advisory.zone
     table = []
     for row in (*advisory.rows, advisory.larger):
-        counts = row.counts.values()
+        counts = [row.counts[horizon] for horizon in advisory.horizons]
         chances = [*(each.at_least_one for each in counts), row.ordinary_week]
         shown = [chance(each) for each in chances if each is not None]
         table.append([_row_label(advisory, row), "chance", *shown])
         if row is not advisory.larger:
             table.append(["", "average", *map(average, counts)])
             table.append(["", "95% range", *map(likely_range, counts)])
-    headers = ["", "", *(horizon.title() for horizon in advisory.windows)]
+    headers = ["", "", *(horizon.title() for horizon in advisory.horizons)]
     headers += ["Ordinary week"] * advisory.has_ordinary_week
     subject, elapsed = (
         f"Aftershocks of the {mainshock} UTC",
