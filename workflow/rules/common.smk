@@ -192,6 +192,11 @@ def of_every_study(*files):
     return [f"results/{name}/{file}" for name in PLAN.studies for file in files]
 
 
+def declustered_catalogs(wildcards):
+    names = [name for name, study in PLAN.studies.items() if "etas" in chosen(study)]
+    return [f"results/{name}/declustered.parquet" for name in names]
+
+
 def tested_studies():
     with short_errors():
         if studies := [study for study in PLAN.studies.values() if study.periods.testing_end]:

@@ -240,3 +240,26 @@ rule refits:
         refits=by_study(refit_dates),
     script:
         located("../scripts/refits.py")
+
+
+rule declustering:
+    """Give each event its probability of being background, and draw a declustered catalog."""
+    input:
+        **DATASET,
+        parameters="results/{study}/parameters.json",
+        settings=settings_file("declustering"),
+    output:
+        probabilities="results/{study}/declustered.parquet",
+        draw="results/{study}/declustered.csv",
+        receipt="results/{study}/receipts/declustering.sha256",
+    log:
+        "results/{study}/logs/declustering.log",
+    conda:
+        "../../envs/environment.yaml"
+    threads: threads_above(8)
+    resources:
+        **growing(mem_mb=(1000, 80), minutes=(10, 1)),
+    params:
+        study=study_keys(*THRESHOLD_KEYS, "integration.forecast", *GRID_KEYS, *CHOICE_KEYS),
+    script:
+        located("../scripts/declustering.py")

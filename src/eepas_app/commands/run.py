@@ -18,7 +18,17 @@ from eepas_catalog.errors import InputError
 from eepas_catalog.files import replacing
 from eepas_core.resources import ROOT, SNAKEFILE
 
-_TARGETS = ("all", "fit", "forecast", "evaluate", "report", "export", "validate", "daily")
+_TARGETS = (
+    "all",
+    "fit",
+    "forecast",
+    "evaluate",
+    "report",
+    "export",
+    "decluster",
+    "validate",
+    "daily",
+)
 _ROUTINE = re.compile(
     r"Assuming unrestricted|Building DAG|Using shell|Select jobs|Execute \d+ jobs|Elapsed time"
     r"|Complete log|Shutting down|Exiting because|RuleException:|CalledProcessError in file"

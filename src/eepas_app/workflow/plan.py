@@ -17,6 +17,7 @@ from eepas_core.pipeline.studies import StudySource
 from eepas_core.study.mappings import dotted
 from eepas_core.study.study import Study
 
+_DECLUSTERED = ["declustered.parquet", "declustered.csv"]
 _COMPANIONS = (".shx", ".dbf", ".prj")  # a shapefile is read together with these
 
 
@@ -77,6 +78,7 @@ class Plan:
             models = {*MODELS, *(path.stem for path in next_files)}
             found = {*folder.glob("eepas/**/*.json"), *(folder / f"{name}.json" for name in models)}
             found |= {*next_files, *folder.glob("refits/????-??-??*/*.*"), folder / "refits.json"}
+            found |= {folder / file for file in _DECLUSTERED}
             for path in found - {folder / file for file in _fit_files(study)}:
                 path.unlink(missing_ok=True)
             for emptied in (*folder.glob("refits/*/"), folder / "refits"):
@@ -134,6 +136,8 @@ def _fit_files(study: Study) -> list[str]:
     files = [f"next/{name}.parquet" for name in ("by_component", "influences", "kernels")]
     for name in chosen(study):
         files += [f"{name}.json", f"next/{name}.parquet"]
+    if "etas" in chosen(study):
+        files += _DECLUSTERED
     for number, _ in enumerate(eepas_stages(study), 1):
         files += [f"eepas/stage_{number}.json", *start_files(study, number)]
     for day in refit_dates(study):

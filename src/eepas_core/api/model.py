@@ -24,6 +24,7 @@ from eepas_core.fitted.saved_model import save_model
 from eepas_core.forecast.catalogs import simulated_catalogs
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.windows import Start
+from eepas_core.models.etas.declustering import decluster
 from eepas_core.region.places import read_places
 
 
@@ -256,6 +257,19 @@ class Model:
         True
         """
         return evaluate_period(self._fitted, start, end, months, days)
+
+    def decluster(self, seed: int = 0) -> pd.DataFrame:
+        """The precursors, each with its probability under ETAS of being background.
+
+        `is_background` is one random draw by those probabilities: a declustered catalog.
+
+        >>> events = model.decluster(seed=1)
+        >>> bool(events["background_probability"].between(0, 1).all())
+        True
+        >>> 0 < len(events[events["is_background"]]) < len(events)
+        True
+        """
+        return decluster(self._fitted.forecasters.by_name, seed)
 
     def save(self, path: str | Path) -> None:
         """Write one file, with the precursors in it, from which `load_model` needs no other.

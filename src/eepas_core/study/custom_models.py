@@ -17,6 +17,7 @@ _TAKEN = re.compile(
     | refits? | evaluation | horizons | rivals | validation | provenance | outlook | influences
     | by_component | kernels | comparison | export_dat | report_page | eepas_starts | eepas_stage
     | update_issue_score | fit_again | results_folder | issue | model | advisory | catalogs
+    | decluster | declustering
     | (download | forecast | forecast_windows | refit | stage | eepas_stage)_\d+
     | .*_(vs | without)(_.*)?""",
     re.VERBOSE | re.IGNORECASE,
