@@ -76,6 +76,22 @@ def as_listed(
         yield events.assign(depth=depth), questions
 
 
+def answer_row(model: eepas_core.Model, question: pd.Series) -> dict[str, dict[str, float]]:
+    """By model, the columns that the reference has."""
+    answer, rows = model.probability(**question[ARGUMENTS]), {}
+    for name in LABELS:
+        cumulative = np.cumsum(answer["count_probabilities"][name])
+        score = ranked_probability_score(cumulative, question["observed"])
+        low, high = answer["count_range"][name]
+        rows[name] = {
+            "expected": answer["expected"][name],
+            "low": low,
+            "high": high,
+            "score": score,
+        }
+    return rows
+
+
 def answered(questions: pd.DataFrame, kind: str, fits: Path) -> dict[str, pd.DataFrame]:
     """The questions again for each model, with its answers in place of the reference's."""
     answers: dict[str, dict] = {name: {} for name in LABELS}
@@ -90,15 +106,10 @@ def answered(questions: pd.DataFrame, kind: str, fits: Path) -> dict[str, pd.Dat
             catalog = Catalog(events.reset_index(drop=True), whole.summary)
             model = eepas_core.load_model(saved, catalog=catalog)
             for row, question in asked.iterrows():
-                answer = model.probability(**question[ARGUMENTS])
-                for name in LABELS:
-                    cumulative = np.cumsum(answer["count_probabilities"][name])
-                    score = ranked_probability_score(cumulative, question["observed"])
-                    low, high = answer["count_range"][name]
-                    answers[name][row] = (answer["expected"][name], low, high, score)
-    columns = ["expected", "low", "high", "score"]
+                for name, answer in answer_row(model, question).items():
+                    answers[name][row] = answer
     return {
-        LABELS[name]: questions.assign(**pd.DataFrame.from_dict(rows, "index", columns=columns))
+        LABELS[name]: questions.assign(**pd.DataFrame.from_dict(rows, "index"))
         for name, rows in answers.items()
     }
 

@@ -57,6 +57,15 @@ def region_settings(region: str) -> dict[str, Any]:
     return settings | {"catalog": {"path": str(path), "max_depth_km": catalog["max_depth_km"]}}
 
 
+def swarm_settings(name: str) -> dict[str, Any]:
+    """Of a study in benchmarks/studies/swarms/, with its stored catalog."""
+    settings = read_settings(ROOT / f"benchmarks/studies/swarms/{name}.yaml")
+    path = DATA / settings["catalog"]["path"]
+    if not path.exists():
+        raise SystemExit(f"{path} is missing. benchmarks/README.md says where to get it.")
+    return merged(settings, {"catalog": {"path": str(path)}})
+
+
 def with_defaults(name: str) -> dict[str, Any]:
     """A shipped study's catalog, regions and periods, with the models at their defaults.
 

@@ -15,6 +15,7 @@ from eepas_core.models.base.query import Query
 from eepas_core.models.ensemble.fit import sample_times
 from eepas_core.models.ensemble.precursors import PrecursorMap
 from eepas_core.models.spatial.cells import point_cells
+from eepas_core.models.swarms.activity import NO_LEARNING
 from eepas_core.periods import windows
 from eepas_core.region.grid import magnitude_edges
 
@@ -66,7 +67,8 @@ def test_aftershocks_take_their_share_from_the_steady_maps(small, days):
     """Against the mean of evenly spaced forecasts, which are too sparse for shorter windows."""
     ensemble, learning = small.forecaster("ensemble"), small.learning
     starts = np.linspace(learning.start, learning.end, 600)
-    per_day = ensemble.triggered.in_region(np.array([starts, starts + days])).mean() / days
+    triggered = replace(ensemble.triggered, activity=None)
+    per_day = triggered.in_region(np.array([starts, starts + days])).mean() / days
     events = np.sum(learning.events.in_region & (learning.events.t >= learning.start))
     weights = ensemble.weights(np.array([[0], [days]]))
     assert weights.pop("etas") == 1
@@ -76,7 +78,8 @@ def test_aftershocks_take_their_share_from_the_steady_maps(small, days):
 def test_the_precursor_map_spreads_what_each_event_foretells_by_its_widened_kernel(small):
     ensemble, events = small.forecaster("ensemble"), small.data.events
     smoothed, limits = ensemble.etas.smoothing.map, small.learning.thresholds
-    found = PrecursorMap.of(ensemble.parameters.eepas, smoothed, limits, 0.25)
+    activity = replace(ensemble.activity, constants=NO_LEARNING)
+    found = PrecursorMap.of(ensemble.parameters.eepas, activity, limits, 0.25)
     window, edges = small.data.spans([WINDOW]), magnitude_edges(4.45, 7.45, 0.5)
     by_level = found.magnitude_shares(edges) @ found.compensation(window, edges)[1].ravel()
     level = np.searchsorted(found.events.magnitude_groups.magnitudes, events.m)

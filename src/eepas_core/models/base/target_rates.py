@@ -31,7 +31,7 @@ class TargetRates:
         t = self.data.events.t
         spans = (spans_between(t[0], self.data.seen_until(day), self._holes) for day in starts)
         days = np.array([np.sum(last - first) for first, last in spans])
-        return (np.searchsorted(t[self._is_target], starts) + 0.5) / np.maximum(days, 365)
+        return (np.searchsorted(t[self._is_target], starts) + 0.5) / np.maximum(days, 1)
 
     def events_per_day(self, starts: Floats) -> Floats:
         """From m0 up, with those that were missed. Years count as in `share_of_targets`."""

@@ -13,8 +13,8 @@ from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.ensemble.precursors import PrecursorMap
 from eepas_core.models.etas.triggered import Triggered
-from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.models.swarms.activity import LocalActivity
 
 Kernels = list[tuple[Sources, Floats]]  # with what each kernel expects over the whole plane
 _LATTICE_STEPS = 50
@@ -75,13 +75,14 @@ class Uniform(Steady):
 
 @dataclass(frozen=True, eq=False)
 class Smoothed(Steady):
-    map: SmoothedMap
+    activity: LocalActivity
 
     def shares(self, query: Query) -> Floats:
-        return query.ask(self.map.shares)
+        return query.ask(self.activity.on_map)
 
     def new_sequences(self, window: Floats, factor: float) -> Kernels:
-        return [(self.map.sources, factor * self.in_region(window) * self.map.by_kernel(window))]
+        expected = factor * self.in_region(window) * self.activity.map_by_kernel(window)
+        return [(self.activity.parents.smoothed.sources, expected)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +112,9 @@ class Aftershocks(Part):
         return query.ask(self.triggered.expected)
 
     def new_sequences(self, window: Floats, factor: float) -> Kernels:
-        """None: a simulation draws aftershocks from their known parents."""
-        return []
+        """Those of swarms. A simulation draws aftershocks from their known parents."""
+        sources, expected = self.triggered.swarm_kernels(window)
+        return [(sources, factor * expected)]
 
     def influence(self, window: Floats, factor: float) -> Influence:
         return self.triggered.influence(window, factor)

@@ -19,6 +19,7 @@ from eepas_core.models.eepas.parameters import EepasParameters, Variant
 from eepas_core.models.eepas.rates import PrecursorTerm
 from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.models.swarms.activity import LocalActivity
 from eepas_core.region.grid import magnitude_edges
 
 WIDTH_SHARE = 0.25
@@ -33,15 +34,16 @@ class PrecursorMap(PrecursorTerm):
     The smoothed map stands in for the precursors that the catalog did not record.
     """
 
-    smoothed: SmoothedMap
-    rows: Integers  # of its events, among that map's
+    activity: LocalActivity  # it lowers the map in places that have gone quiet
+    rows: Integers  # of its events, among the smoothed map's
     width_share: float
 
     @classmethod
     def of(
-        cls, p: EepasParameters, smoothed: SmoothedMap, limits: Thresholds, width_share: float
+        cls, p: EepasParameters, activity: LocalActivity, limits: Thresholds, width_share: float
     ) -> Self:
         """With the hybrid and compensation B, and aftershocks weighed down as in that map."""
+        smoothed = activity.parents.smoothed
         events = smoothed.data.events
         typical = (limits.m_target - p.a_M - p.sigma_M**2 * limits.beta) / p.b_M
         matter = np.flatnonzero(events.m >= typical - _SPREADS_BELOW * p.sigma_M / p.b_M)
@@ -53,20 +55,26 @@ class PrecursorMap(PrecursorTerm):
             variant=Variant(omega=0.0, hybrid=True),
             accurate=False,
             completeness=smoothed.data.completeness,
-            smoothed=smoothed,
+            activity=activity,
             rows=matter,
             width_share=width_share,
         )
 
+    @property
+    def smoothed(self) -> SmoothedMap:
+        return self.activity.parents.smoothed
+
     def shares(self, query: Query) -> Floats:
         """As [window, cell]."""
-        smoothed = query.ask(self.smoothed.shares)
+        smoothed = query.ask(self.activity.on_map)
         if not len(self.events):
             return smoothed
         in_cells, in_region = np.zeros(query.shape[:2]), np.zeros((query.shape[0], 1))
         for number, strength in enumerate(self._strengths(query.windows)):
             in_region[:, 0] += self._masses_in_region[number] @ strength
-            in_cells += self._sources[number].sum_over(strength, query.cells)
+            sources = self._sources[number]
+            lowered = self.activity.lower(sources, strength, query.windows)
+            in_cells += sources.sum_over(lowered, query.cells)
         recorded = np.divide(in_cells, in_region, out=smoothed.copy(), where=in_region > _NOTHING)
         if not self.completeness.days:
             return recorded
@@ -77,10 +85,12 @@ class PrecursorMap(PrecursorTerm):
         rows = np.tile(self.rows[self.events.magnitude_groups.order], len(self.scalings))
         if not len(rows):
             return Influence(rows, self.smoothed.sources[rows], np.empty(0))
-        strength = np.concatenate(list(self._strengths(window)))[:, 0]
-        in_region = max(np.concatenate(self._masses_in_region) @ strength, _NOTHING)
+        strength = np.concatenate(list(self._strengths(window)))
+        in_region = max(np.concatenate(self._masses_in_region) @ strength[:, 0], _NOTHING)
         recorded = total * (1 - self.unrecorded(window).item())
-        return Influence(rows, Sources.joined(self._sources), strength * recorded / in_region)
+        sources = Sources.joined(self._sources)
+        lowered = self.activity.lower(sources, strength, window)[:, 0]
+        return Influence(rows, sources, lowered * recorded / in_region)
 
     def unrecorded(self, windows: Floats) -> Floats:
         """The share that is foretold by precursors under the completeness, for each window."""

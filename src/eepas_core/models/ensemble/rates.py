@@ -16,6 +16,7 @@ from eepas_core.models.etas.counts import CountTerms
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.etas.simulation import Continuations
 from eepas_core.models.etas.triggered import Triggered
+from eepas_core.models.swarms.activity import SWARM_CONSTANTS, LocalActivity, SwarmConstants
 
 Weights = dict[str, Floats]  # by part, for each window
 
@@ -24,12 +25,13 @@ Weights = dict[str, Floats]  # by part, for each window
 class Ensemble(Forecaster):
     parameters: EnsembleParameters
     etas: Etas
+    swarms: SwarmConstants = SWARM_CONSTANTS
 
     @cached_property
     def parts(self) -> dict[str, Part]:
         p, rates = self.parameters, self.etas.target_rates
-        smoothed = Smoothed(rates, self.etas.smoothing.map)
-        precursors = PrecursorMap.of(p.eepas, smoothed.map, rates.thresholds, p.width_share)
+        smoothed = Smoothed(rates, self.activity)
+        precursors = PrecursorMap.of(p.eepas, self.activity, rates.thresholds, p.width_share)
         return {
             "sup": Uniform(rates, rates.data.outline),
             "smoothing": smoothed,
@@ -39,7 +41,21 @@ class Ensemble(Forecaster):
 
     @cached_property
     def triggered(self) -> Triggered:
-        return Triggered(self.etas.parents, self.parameters.memory_days)
+        return Triggered(self.etas.parents, self.parameters.memory_days, self.activity)
+
+    @cached_property
+    def activity(self) -> LocalActivity:
+        parents, memory_days = self.etas.parents, self.parameters.memory_days
+        return LocalActivity(parents, self._background_per_day, memory_days, self.swarms)
+
+    def _background_per_day(self, times: Floats) -> Floats:
+        """The steady maps' rate in R, without what it triggers within the shortest horizon."""
+        shortest = self.parameters.horizons[0]
+        weight = sum(shortest.weights.values()) - shortest.weights["etas"]
+        with_triggered = self.etas.parents.background_days(np.array([[0], [shortest.days]]))
+        return (
+            self.etas.target_rates.events_per_day(times) * weight * shortest.days / with_triggered
+        )
 
     def weights(self, windows: Floats) -> Weights:
         """Linear in the logarithm of a window's length, and constant beyond the ends."""

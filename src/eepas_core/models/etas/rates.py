@@ -17,6 +17,7 @@ from eepas_core.models.etas.parent_kernels import ParentKernels
 from eepas_core.models.etas.simulation import Continuations
 from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.smoothing.rates import Smoothing
+from eepas_core.models.swarms.activity import SWARM_CONSTANTS, LocalActivity, SwarmConstants
 
 _CLASS_WIDTH = 0.3  # of magnitude
 _NOTABLE_SILENCE_DAYS = 1 / 24
@@ -27,6 +28,7 @@ class Etas(Forecaster):
     parameters: EtasParameters
     smoothing: Smoothing
     gaps: GapPrior | None = GAP_PRIOR  # None takes every sequence as fully listed
+    swarms: SwarmConstants = SWARM_CONSTANTS
 
     def rates(self, query: Query) -> Floats:
         from_m0 = query.ask(self._background) + query.ask(self.triggered.expected)
@@ -67,8 +69,10 @@ class Etas(Forecaster):
 
     def continuations(self, window: Floats) -> Continuations:
         smoothed, days = self.smoothing.map, self.parents.background_days(window)
-        background = (smoothed.sources, self.parameters.mu * days * smoothed.by_kernel(window))
-        return Continuations(self.triggered, self.target_rates, window, [background])
+        by_kernel = self.parameters.mu * days * self.activity.map_by_kernel(window)
+        background = (smoothed.sources, by_kernel)
+        steady = [background, self.triggered.swarm_kernels(window)]
+        return Continuations(self.triggered, self.target_rates, window, steady)
 
     def count_terms(
         self,
@@ -100,7 +104,12 @@ class Etas(Forecaster):
 
     @cached_property
     def triggered(self) -> Triggered:
-        return Triggered(self.parents)
+        return Triggered(self.parents, activity=self.activity)
+
+    @cached_property
+    def activity(self) -> LocalActivity:
+        mu = self.parameters.mu
+        return LocalActivity(self.parents, lambda t: np.full(len(t), mu), None, self.swarms)
 
     @cached_property
     def target_rates(self) -> TargetRates:
@@ -113,7 +122,7 @@ class Etas(Forecaster):
     def _background(self, query: Query) -> Floats:
         """With all that it triggers, from m0 up, as [window, cell]."""
         days = self.parents.background_days(query.windows)
-        return self.parameters.mu * days[:, None] * query.ask(self.smoothing.map.shares)
+        return self.parameters.mu * days[:, None] * self.activity.on_map(query)
 
     def _per_event(self, windows: Floats, edges: Floats) -> Floats:
         """The earthquakes in each bin for each one from m0 up, as [window, bin]."""

@@ -4,33 +4,43 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
 from eepas_core.models.base.forecaster import Influence
 from eepas_core.models.base.query import Query
 from eepas_core.models.etas.parent_kernels import DIRECT, ParentKernels
+from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.models.swarms.activity import LocalActivity
+
+_OWN_LEARNING_DAYS = 30.0  # a large shock takes its place's factor only gradually, over these
 
 
 @dataclass(frozen=True, eq=False)
 class Triggered:
     parents: ParentKernels
     memory_days: float | None = None  # a parent then counts (1 − age/memory)², and later not at all
+    activity: LocalActivity | None = None  # with it, places learn and swarms are included
 
     def expected(self, query: Query) -> Floats:
         """As [window, cell]."""
-        return self.parents.sources.sum_over(query.ask(self._strength), query.cells)
+        of_parents = self.parents.sources.sum_over(query.ask(self._strength), query.cells)
+        return of_parents + query.ask(self._swarms)
 
     def direct(self, query: Query) -> Floats:
         """The first generation alone, as [window, cell]."""
-        return self.parents.kernels.sum_over(query.ask(self._strength)[DIRECT::2], query.cells)
+        parents, (first, last) = self.parents, query.windows
+        of_parents = parents.kernels.sum_over(query.ask(self._strength)[DIRECT::2], query.cells)
+        share = (last - first) / parents.background_days(query.windows)
+        return of_parents + share[:, None] * query.ask(self._swarms)
 
     def direct_by_kernel(self, windows: Floats) -> Floats:
-        """The first generation over the whole plane, as [kernel, window]."""
+        """The parents' first generation over the whole plane, as [kernel, window]."""
         return self._strength_in(windows)[DIRECT::2]
 
     def variance(self, query: Query) -> Floats:
-        """Of `expected`, from what is still unknown of the large shocks' productivities."""
+        """Of `expected`, from what is still unknown of the swarms and the large shocks."""
         parents, sequences = self.parents, self.parents.sequences
-        variance, strength = np.zeros(query.shape[:2]), query.ask(self._strength)
+        of_swarms = self.activity.constants.variance if self.activity else 0
+        variance, strength = of_swarms * query.ask(self._swarms) ** 2, query.ask(self._strength)
         first = 2 * len(parents.data.events)
         on_ruptures = first + np.flatnonzero(strength[first:].any(axis=1))
         if not len(on_ruptures):
@@ -42,22 +52,55 @@ class Triggered:
         for cell in range(query.shape[1]):
             masses = parents.sources.masses(query.cells, np.array([cell]), on_ruptures)
             by_shock = np.add.reduceat(masses.T * strength[on_ruptures], firsts)
-            variance[:, cell] = np.sum(by_shock**2 / shape, axis=0)
+            variance[:, cell] += np.sum(by_shock**2 / shape, axis=0)
         return variance
 
     def in_region(self, windows: Floats) -> Floats:
-        return self.parents.mass_in_region @ self._strength_in(windows)
+        rows, of_swarms = self.swarms_by_event(windows)
+        masses = self.parents.mass_in_region
+        return masses @ self._strength_in(windows) + masses[2 * rows + DIRECT] @ of_swarms
 
     def influence(self, window: Floats, factor: float) -> Influence:
         expected = factor * self._strength_in(window)[:, 0]
+        in_swarms, of_swarms = self.swarms_by_event(window)
+        expected[2 * in_swarms + DIRECT] += factor * of_swarms[:, 0]
         rows = self.parents.listing_rows[self.parents.parent_rows]
         return Influence(rows.repeat(2), self.parents.sources, expected)
 
+    def swarms_by_event(self, windows: Floats) -> tuple[Integers, Floats]:
+        """As `LocalActivity.surplus_by_event`."""
+        if self.activity:
+            return self.activity.surplus_by_event(windows)
+        return np.empty(0, np.int64), np.empty((0, windows.shape[1]))
+
+    def swarm_kernels(self, window: Floats) -> tuple[Sources, Floats]:
+        """Where a simulation starts the swarms' sequences, and what each kernel adds in all."""
+        rows, strength = self.swarms_by_event(window)
+        return self.parents.kernels[rows], strength[:, 0]
+
+    def _swarms(self, query: Query) -> Floats:
+        rows, strength = self.swarms_by_event(query.windows)
+        return self.parents.kernels[rows].sum_over(strength, query.cells)
+
     def _strength(self, query: Query) -> Floats:
-        return self._faded(query.ask(self.parents.strength), query.windows)
+        faded = self._faded(query.ask(self.parents.strength), query.windows)
+        return self._lowered(faded, query.windows)
 
     def _strength_in(self, windows: Floats) -> Floats:
-        return self._faded(self.parents.strength_in(windows), windows)
+        return self._lowered(self._faded(self.parents.strength_in(windows), windows), windows)
+
+    def _lowered(self, strength: Floats, windows: Floats) -> Floats:
+        """In the places where less has lately come than was expected."""
+        if not self.activity:
+            return strength
+        parents, events = self.parents, self.parents.data.events
+        rows, lost = self.activity.lost(parents.kernels, windows)
+        on_rupture = rows >= len(events)
+        ages = parents.cut_offs(windows) - events.t[parents.parent_rows[rows[on_rupture]], None]
+        lost[on_rupture] *= np.clip(ages / _OWN_LEARNING_DAYS, 0, 1)
+        lowered = strength.reshape(-1, 2, windows.shape[1]).copy()
+        lowered[rows] *= 1 - lost[:, None]
+        return lowered.reshape(strength.shape)
 
     def _faded(self, strength: Floats, windows: Floats) -> Floats:
         if not self.memory_days:

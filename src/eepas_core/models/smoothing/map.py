@@ -55,9 +55,9 @@ class SmoothedMap:
         )
         return shares + even
 
-    def by_kernel(self, window: Floats) -> Floats:
-        """What each of `sources` holds over the whole plane, if the map holds 1 in R."""
-        strength = self._strength(window)[:, 0]
+    def by_kernel(self, windows: Floats) -> Floats:
+        """What `sources` hold over the whole plane if the map holds 1 in R, as [source, window]."""
+        strength = self._strength(windows)
         return strength / np.maximum(self._mass_in_region @ strength, 1e-300)
 
     def _strength(self, windows: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Swarms and lulls: every place learns from what has lately come there."""

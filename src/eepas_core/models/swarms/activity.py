@@ -1,0 +1,163 @@
+"""Each place's rate, corrected by what has lately come there.
+
+The correction is a factor a ≤ 1 on the place's kernels, and an added background rate s. It is made
+for each memory in turn, from the longest. Let C events have come where the rate as corrected so far
+expected E. The difference stands out from chance by
+
+    b = max(0, 1 − (θ (C + E)/(2 (C − E)²))²),
+
+and w is the largest b of the longer memories. The share of the difference that is believed is
+
+    g = max(b, w E/(E + ν)).
+
+A surplus adds u g (C − E) per day of the memory to s, where u is 1 for a steady flow of events and
+near 0 for a burst. A shortfall multiplies a and s by 1 − g (1 − C/E), and there ν is multiplied by
+the last memory's u: the end of a burst is readily believed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import exprel
+
+from eepas_core.arrays import Floats, Integers
+from eepas_core.models.base.query import Query
+from eepas_core.models.etas.parent_kernels import ParentKernels
+from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.models.swarms.evidence import MEMORIES, Evidence, Tally
+from eepas_core.models.swarms.places import Places
+
+_OLDEST = 8  # memories; an older event would hold under 0.04% of a surplus
+_NEXT_TO_NONE = 1e-12  # events
+_LEAST_DAYS = 0.5  # over which a surplus is taken to have come
+
+
+@dataclass(frozen=True)
+class SwarmConstants:
+    """How places learn. `benchmarks/swarm_constants.py` tries other values."""
+
+    side_km: float = 50.0  # of a place
+    threshold: float = 3.0  # θ
+    prior_events: float = 12.0  # ν
+    steady_from: float = 0.7  # u is the square of the steadiness over this, and at most 1
+    surplus_life: float = 4.0  # in memories: in a forecast, a surplus fades by e in this time
+    shortfall_life: float = 12.0  # and a returns to 1 in this
+    variance: float = 0.4  # relative, of s
+
+
+SWARM_CONSTANTS = SwarmConstants()
+NO_LEARNING = SwarmConstants(threshold=np.inf)  # no difference is believed
+
+
+class _Correction(NamedTuple):
+    """The mean over a window."""
+
+    kept: Floats  # a, by place
+    added: Floats  # s over C, per day, as [place, memory that found it]
+
+
+@dataclass(frozen=True, eq=False)
+class LocalActivity:
+    parents: ParentKernels
+    background: Callable[[Floats], Floats]  # the model's, per day in R, at those times
+    memory_days: float | None  # of its parents, as in `Triggered`
+    constants: SwarmConstants
+
+    def lost(self, kernels: Sources, windows: Floats) -> tuple[Integers, Floats]:
+        """The rows of the kernels that are lowered in some window, and 1 − a as [row, window]."""
+        lost = 1 - np.transpose([each.kept for each in self._corrections(windows)])
+        places = self._places.at(kernels.x, kernels.y)
+        rows = np.flatnonzero(lost.any(axis=1)[places])
+        return rows, lost.take(places[rows], axis=0)
+
+    def lower(self, kernels: Sources, strength: Floats, windows: Floats) -> Floats:
+        """The kernels' strength, which is [kernel, window], times a."""
+        rows, lost = self.lost(kernels, windows)
+        lowered = strength.copy()
+        lowered[rows] *= 1 - lost
+        return lowered
+
+    def on_map(self, query: Query) -> Floats:
+        """Each cell's share of the smoothed map, times a, as [window, cell]."""
+        smoothed = self.parents.smoothed
+        shares = query.ask(smoothed.shares)
+        rows, lost = self.lost(smoothed.sources, query.windows)
+        lost *= smoothed.by_kernel(query.windows)[rows]
+        return shares - smoothed.sources[rows].sum_over(lost, query.cells)
+
+    def map_by_kernel(self, window: Floats) -> Floats:
+        """The same, for each of that map's kernels over the whole plane."""
+        smoothed = self.parents.smoothed
+        return self.lower(smoothed.sources, smoothed.by_kernel(window), window)[:, 0]
+
+    def surplus_by_event(self, windows: Floats) -> tuple[Integers, Floats]:
+        """The rows of the events whose kernels carry s, and what each adds as [row, window].
+
+        That includes all that the added events trigger in the window. Each event carries s/C, so
+        those that were taken for a large shock's aftershocks are the swarm's in the same share.
+        """
+        parents, t = self.parents, self.parents.data.events.t
+        cut_offs, days = parents.cut_offs(windows), parents.background_days(windows)
+        found = []
+        for cut_off, (_, added) in zip(cut_offs, self._corrections(windows), strict=True):
+            recent = np.arange(*np.searchsorted(t, [cut_off - _OLDEST * MEMORIES[0], cut_off]))
+            own = recent[added.any(axis=1)[self._places.of_events[recent]]]
+            faded = np.exp((t[own, None] - cut_off) / MEMORIES)
+            found.append((own, np.sum(added[self._places.of_events[own]] * faded, axis=1)))
+        rows = np.unique(np.concatenate([own for own, _ in found]))
+        strength = np.zeros((len(rows), len(found)))
+        for window, (own, per_day) in enumerate(found):
+            strength[np.searchsorted(rows, own), window] = per_day * days[window]
+        return rows, strength * self._evidence.stands_for[rows, None]
+
+    def _corrections(self, windows: Floats) -> list[_Correction]:
+        return self._remembered(*map(tuple, windows.tolist()))
+
+    @cached_property
+    def _remembered(self) -> Callable[..., list[_Correction]]:
+        """Every part of a model asks about the same windows."""
+        return lru_cache(maxsize=2)(self._correct)
+
+    def _correct(self, starts: tuple[float, ...], ends: tuple[float, ...]) -> list[_Correction]:
+        cut_offs = self.parents.cut_offs(np.array([starts, ends]))
+        order, found = np.argsort(cut_offs), {}
+        for window, tally in zip(order, self._evidence.tallies(cut_offs[order]), strict=True):
+            unseen, length = starts[window] - cut_offs[window], ends[window] - starts[window]
+            found[window] = corrected(tally, unseen, length, self.constants)
+        return [found[window] for window in range(len(starts))]
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self.parents.data.events, self.constants.side_km)
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return Evidence(self.parents, self._places, self.background, self.memory_days)
+
+
+def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConstants) -> _Correction:
+    """For a window of `length` days that starts `unseen` days after the tally."""
+    lives = np.outer([constants.surplus_life, constants.shortfall_life], MEMORIES)
+    surplus_left, shortfall_left = np.exp(-unseen / lives) * exprel(-length / lives)
+    steady = np.minimum(tally.steadiness / constants.steady_from, 1) ** 2
+    kept, kept_in_window = np.ones((2, len(tally.came)))
+    added, departed = np.zeros(tally.came.shape), np.zeros(len(tally.came))
+    for memory, days in enumerate(tally.days):
+        came = tally.came[:, memory]
+        expected = kept * tally.expected[:, memory] + added.sum(axis=1) * days + _NEXT_TO_NONE
+        difference = came - expected
+        by_chance = constants.threshold * (came + expected) / (2 * difference**2 + _NEXT_TO_NONE**2)
+        stands_out = 1 - np.minimum(by_chance, 1) ** 2
+        prior = constants.prior_events * np.where(difference > 0, 1, steady[:, max(memory - 1, 0)])
+        believed = difference * np.maximum(stands_out, departed * expected / (expected + prior))
+        departed = np.maximum(departed, stands_out)
+
+        fall = np.maximum(-believed, 0) / expected
+        kept *= 1 - fall
+        kept_in_window *= 1 - fall * shortfall_left[memory]
+        added *= 1 - fall[:, None]
+        added[:, memory] = steady[:, memory] * np.maximum(believed, 0) / max(days, _LEAST_DAYS)
+    return _Correction(kept_in_window, added * surplus_left / (tally.came + _NEXT_TO_NONE))
