@@ -112,9 +112,8 @@ class Aftershocks(Part):
         return query.ask(self.triggered.expected)
 
     def new_sequences(self, window: Floats, factor: float) -> Kernels:
-        """Those of swarms. A simulation draws aftershocks from their known parents."""
-        sources, expected = self.triggered.swarm_kernels(window)
-        return [(sources, factor * expected)]
+        """None: a simulation draws aftershocks and swarms from `triggered` itself."""
+        return []
 
     def influence(self, window: Floats, factor: float) -> Influence:
         return self.triggered.influence(window, factor)

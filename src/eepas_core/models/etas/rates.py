@@ -71,8 +71,7 @@ class Etas(Forecaster):
         smoothed, days = self.smoothing.map, self.parents.background_days(window)
         by_kernel = self.parameters.mu * days * self.activity.map_by_kernel(window)
         background = (smoothed.sources, by_kernel)
-        steady = [background, self.triggered.swarm_kernels(window)]
-        return Continuations(self.triggered, self.target_rates, window, steady)
+        return Continuations(self.triggered, self.target_rates, window, [background])
 
     def count_terms(
         self,

@@ -1,7 +1,7 @@
 """Simulated continuations of the real catalog, whose mean is the forecast.
 
 Each one draws what the forecast is unsure of: the productivity of every active large shock from its
-posterior, and one error each for all aftershocks and for the steady rate.
+posterior, and one error each for all aftershocks, for swarms and for the steady rate.
 """
 
 from dataclasses import dataclass
@@ -77,26 +77,37 @@ class Continuations:
         return float(self.triggered.parents.cut_offs(self.window)[0])
 
     @cached_property
+    def _steady_and_swarms(self) -> list[tuple[Sources, Floats]]:
+        """A swarm's sequences start evenly in time too."""
+        rows, expected = self.triggered.swarms_by_event(self.window)
+        kernels = self.triggered.parents.kernels[rows]
+        return [*self.steady, (kernels, self.aftershock_weight * expected[:, 0])]
+
+    @cached_property
     def _first_generation(self) -> kernels.FirstGeneration:
         parents, errors = self.triggered.parents, self.triggered.parents.parameters.rate_errors
         direct, variance = self._direct_aftershocks()
         rows, days = parents.parent_rows, self.window[1, 0] - self._cut_off
-        steady = np.concatenate([expected for _, expected in self.steady])
+        steady = np.concatenate([expected for _, expected in self._steady_and_swarms])
         steady *= days / parents.background_days(self.window)
         radius_km = np.sqrt(parents.data.outline.area.item() / np.pi)
-        steady_variance = long_term_variance(errors, radius_km)
+        in_swarm = np.arange(len(steady)) >= sum(len(each) for _, each in self.steady)
+        of_swarms = self.triggered.swarm_variance + errors.aftershocks
+        steady_variance = np.where(in_swarm, of_swarms, long_term_variance(errors, radius_km))
 
         def with_steady(of_parents: NDArray, of_steady: Floats | float) -> NDArray:
             return np.append(of_parents, np.broadcast_to(of_steady, len(steady)))
 
-        # A group for each active shock, one for all other parents, and one for the steady kernels.
-        group = with_steady(np.where(variance > 0, rows, -1), -2)
+        # A group for each active shock, and one each for the other parents, swarms and the rest.
+        group = with_steady(np.where(variance > 0, rows, -1), np.where(in_swarm, -2, -3))
         expected = with_steady(self.aftershock_weight * direct, steady)
         used = np.flatnonzero(expected > 0)
         used = used[np.argsort(group[used], kind="stable")]
         first = np.unique(group[used], return_index=True)[1]
         is_on_rupture = np.arange(len(rows)) >= len(parents.data.events)
-        sources = Sources.joined([parents.kernels, *(each for each, _ in self.steady)])[used]
+        sources = Sources.joined([parents.kernels, *(each for each, _ in self._steady_and_swarms)])[
+            used
+        ]
         return kernels.FirstGeneration(
             first=np.append(first, len(used)),
             variance=with_steady(variance, steady_variance)[used[first]],
@@ -150,7 +161,7 @@ class Continuations:
         later = self.triggered.influence(self.window, self.aftershock_weight)
         rows = np.arange(LATER, len(later.expected), 2)
         sources, expected = zip(
-            *self.steady, (later.sources[rows], later.expected[rows]), strict=True
+            *self._steady_and_swarms, (later.sources[rows], later.expected[rows]), strict=True
         )
         return _density_tree(Sources.joined(list(sources)), np.concatenate(expected))
 

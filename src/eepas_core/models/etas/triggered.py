@@ -8,7 +8,6 @@ from eepas_core.arrays import Floats, Integers
 from eepas_core.models.base.forecaster import Influence
 from eepas_core.models.base.query import Query
 from eepas_core.models.etas.parent_kernels import DIRECT, ParentKernels
-from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.models.swarms.activity import LocalActivity
 
 _OWN_LEARNING_DAYS = 30.0  # a large shock takes its place's factor only gradually, over these
@@ -39,8 +38,8 @@ class Triggered:
     def variance(self, query: Query) -> Floats:
         """Of `expected`, from what is still unknown of the swarms and the large shocks."""
         parents, sequences = self.parents, self.parents.sequences
-        of_swarms = self.activity.constants.variance if self.activity else 0
-        variance, strength = of_swarms * query.ask(self._swarms) ** 2, query.ask(self._strength)
+        variance = self.swarm_variance * query.ask(self._swarms) ** 2
+        strength = query.ask(self._strength)
         first = 2 * len(parents.data.events)
         on_ruptures = first + np.flatnonzero(strength[first:].any(axis=1))
         if not len(on_ruptures):
@@ -67,16 +66,16 @@ class Triggered:
         rows = self.parents.listing_rows[self.parents.parent_rows]
         return Influence(rows.repeat(2), self.parents.sources, expected)
 
+    @property
+    def swarm_variance(self) -> float:
+        """Relative, of the rate that swarms add."""
+        return self.activity.constants.variance if self.activity else 0
+
     def swarms_by_event(self, windows: Floats) -> tuple[Integers, Floats]:
         """As `LocalActivity.surplus_by_event`."""
         if self.activity:
             return self.activity.surplus_by_event(windows)
         return np.empty(0, np.int64), np.empty((0, windows.shape[1]))
-
-    def swarm_kernels(self, window: Floats) -> tuple[Sources, Floats]:
-        """Where a simulation starts the swarms' sequences, and what each kernel adds in all."""
-        rows, strength = self.swarms_by_event(window)
-        return self.parents.kernels[rows], strength[:, 0]
 
     def _swarms(self, query: Query) -> Floats:
         rows, strength = self.swarms_by_event(query.windows)

@@ -9,7 +9,7 @@ from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.smoothing.map import SmoothedMap, SmoothingParameters
-from eepas_core.models.smoothing.settings import SmoothingSettings
+from eepas_core.models.smoothing.settings import SmoothingSettings, default_min_width_km
 
 # Among even events, neighbour 5k is √5 times as far as neighbour k, and its distance is steadier.
 # Half of a kernel lies within √3 d.
@@ -23,8 +23,9 @@ class SmoothingFit(Fit):
 
 def fit_smoothing(learning: Learning, settings: SmoothingSettings) -> SmoothingFit:
     """All that it learns is which events set the kernels' bandwidths and anisotropy."""
+    min_width_km = settings.min_width_km or default_min_width_km(learning.thresholds.m0)
     parameters = SmoothingParameters(
-        **settings.model_dump(),
+        **settings.model_dump() | {"min_width_km": min_width_km},
         known_until=learning.end,
         width_share=_WIDTH_SHARE,
         rank_factor=_RANK_FACTOR,
