@@ -57,8 +57,10 @@ def test_the_forecast_follows_a_swarm_that_the_fit_never_saw(name):
 
 @MODELS
 def test_a_swarm_that_has_ended_is_forgotten(name):
-    model, query = study().forecaster(name), asked(np.arange(LAST + 20, LAST + 320, 10), 10)
-    assert model.rates(query).sum() == pytest.approx(came(query).sum(), rel=0.25)
+    model, query = study().forecaster(name), asked([LAST - 1, LAST + 50, LAST + 900], 10)
+    during, soon_after, years_after = model.rates(query).ravel()
+    assert soon_after < 0.25 * during
+    assert years_after < 1.2 * replace(model, swarms=NO_LEARNING).rates(query)[2].item()
 
 
 @MODELS
