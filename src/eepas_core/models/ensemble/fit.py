@@ -29,6 +29,7 @@ from eepas_core.progress import tracked
 MEMORY_DAYS = 1826.0  # the smoothed map stands for what older earthquakes still trigger
 _MOST_FORESEEN = 0.9  # even a catalog of one sequence leaves something to the rest of its region
 _STARTS = 256
+_LENGTHS = (1.0, 30.0, 1826.25)  # days; between them, φ is near linear in their logarithm
 _B_PRIOR_EVENTS = 50
 
 
@@ -45,13 +46,17 @@ def fit_ensemble(
     starts, days_each = sample_times(learning)
     events = max(etas.target_rates.events_in(learning.spans), 1)
 
-    def weighting(mixture: Mixture) -> Weighting:
+    def share_foreseen(days: float) -> float:
         in_region = [
-            triggered.in_region(np.array([batch, np.add(batch, mixture.days)]))
-            for batch in batches(starts.tolist(), 2 * len(learning.events) + 1)
+            triggered.in_region(np.array([batch, np.add(batch, days)]))
+            for batch in batches(starts.tolist(), 2 * len(etas.parents.data.events))
         ]
-        aftershocks = np.concatenate(in_region) @ days_each / mixture.days
-        foreseen = min(aftershocks / events, _MOST_FORESEEN)
+        return min(np.concatenate(in_region) @ days_each / days / events, _MOST_FORESEEN)
+
+    by_length = [share_foreseen(days) for days in tracked(_LENGTHS, "horizons")]
+
+    def weighting(mixture: Mixture) -> Weighting:
+        foreseen = np.interp(np.log(mixture.days), np.log(_LENGTHS), by_length).item()
         steady = {name: (1 - foreseen) * share for name, share in mixture.maps.items()}
         return Weighting(
             days=mixture.days, weights=steady | {"etas": 1}, shares=steady | {"etas": foreseen}
@@ -60,7 +65,7 @@ def fit_ensemble(
     mixtures = (pooled or Pooled.shipped()).horizons
     return EnsembleFit(
         parameters=EnsembleParameters(
-            horizons=[weighting(mixture) for mixture in tracked(mixtures, "horizons")],
+            horizons=[weighting(mixture) for mixture in mixtures],
             b_value=b_of_targets(learning),
             eepas=EepasParameters(**eepas.priors.centre),
             width_share=WIDTH_SHARE,
