@@ -55,6 +55,7 @@ FILED = merged(
         "catalog": {"simulate": None, "path": "simulated.csv"},
         "regions": {"testing": "region.csv"},
         "periods": {"testing_end": "2014-01-01"},
+        "magnitudes": {"to_bin_edges": True},  # whatever `eepas.initial` is
         "eepas": {
             "stages": [
                 {"free": ["a_T", "sigma_A"]},
