@@ -2,8 +2,8 @@
 
 python benchmarks/steady.py [--seeds N] [--models NAME ...]
 
-The catalogs are simulated. The true number in a window is that of its events from m0 up, times the
-true share of targets, which is far less noisy than the count of the targets themselves.
+The catalogs are simulated. The true rate is that of the testing period's events from m0 up, times
+the true share of targets, which is far less noisy than the count of the targets themselves.
 """
 
 import argparse
@@ -28,7 +28,7 @@ def expected_and_true(run: LoadedStudy, model: Forecaster, laws: Laws, days: flo
     starts = run.learning.end + np.linspace(0, _TESTING_DAYS - days, count)
     windows, events = np.array([starts, starts + days]), run.data.events
     edges = np.array([M_TARGET, run.learning.thresholds.m_max])
-    came = np.diff(np.searchsorted(events.t[events.in_region], windows), axis=0).sum()
+    came = np.sum(events.in_region & (events.t >= starts[0])) * count * days / _TESTING_DAYS
     above = np.exp(-BETA * (np.array([M0, M_TARGET]) - M0)) - np.exp(-BETA * (laws.largest - M0))
     expected = model.rates(Query(windows, run.data.outline, edges)).sum()
     return np.array([expected, came * above[1] / above[0]])
@@ -43,13 +43,14 @@ def ratio_with_error(by_seed: Floats) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--models", nargs="+", default=["etas", "ensemble"])
     options, rows = parser.parse_args(), []
-    for recipe, laws in RECIPES.items():
+    for number, (recipe, laws) in enumerate(RECIPES.items()):
         found = np.empty((len(options.models), len(HORIZONS), options.seeds, 2))
         for seed in range(options.seeds):
-            run = LoadedStudy(study_of(steady_study()), steady_catalog(laws, seed))
+            catalog = steady_catalog(laws, 1000 * number + seed)
+            run = LoadedStudy(study_of(steady_study()), catalog)
             models = run.forecasters(*options.models).by_name
             found[:, :, seed] = [
                 [expected_and_true(run, models[name], laws, days) for days in HORIZONS.values()]

@@ -24,7 +24,7 @@ _MAGNITUDE_STEP = 0.01
 _ACTIVE_SHOCK = 0.01  # expected aftershocks; one with fewer is taken at its mean productivity
 _CATALOGS_PER_TASK = 64
 _LEAST_BOUND, _BOUND_OVER_MEAN = 100_000, 100  # on the events of one catalog
-_TREE_LEVELS, _DRAWS_PER_LEAF = 13, 32
+_TREE_LEVELS, _DRAWS_PER_LEAF = 15, 16
 
 
 @dataclass(frozen=True, eq=False)
