@@ -104,10 +104,10 @@ class ParentKernels:
     def strength_in(self, windows: Floats) -> Floats:
         """The descendants that each of `sources` stands for, as [source, window]."""
         events, sequences, count = self.data.events, self.sequences, windows.shape[1]
-        strength = np.empty((len(self.sources.x), count))
+        strength = np.zeros((len(self.sources.x), count))
         own, on_ruptures = np.split(strength, [2 * len(events)])
         self._fill(own, self.parameters, events.t, self.productivity, windows)
-        cut_offs, of_shocks = self.cut_offs(windows), np.empty((2 * len(sequences.rows), count))
+        cut_offs, of_shocks = self.cut_offs(windows), np.zeros((2 * len(sequences.rows), count))
         shocks, k = sequences.shocks, sequences.productivity
         self._fill(of_shocks, sequences.law, shocks.t, k, windows)
         for window, span in enumerate(self._spans(windows)):
@@ -121,12 +121,13 @@ class ParentKernels:
 
     def _fill(self, out: Floats, law: Triggering, t: Floats, k: Floats, windows: Floats) -> None:
         yields = [self._yields(law, *span) for span in self._spans(windows)]
+        cut_offs = self.cut_offs(windows)
         in_parallel(
             look_up_ages,
-            len(t),
+            int(np.searchsorted(t, cut_offs.max())),  # the later events' rows stay 0
             t=t,
             k=k,
-            cut_offs=self.cut_offs(windows),
+            cut_offs=cut_offs,
             tables=np.array([[each.direct, each.later] for each in yields]),
             out=out,
             grain=4096,

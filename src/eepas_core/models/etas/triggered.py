@@ -11,6 +11,7 @@ from eepas_core.models.etas.parent_kernels import DIRECT, ParentKernels
 from eepas_core.models.swarms.activity import LocalActivity
 
 _OWN_LEARNING_DAYS = 30.0  # a large shock takes its place's factor only gradually, over these
+_AGES_AT_ONCE = 32_768  # keeps a block in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,32 +83,34 @@ class Triggered:
         return self.parents.kernels[rows].sum_over(strength, query.cells)
 
     def _strength(self, query: Query) -> Floats:
-        faded = self._faded(query.ask(self.parents.strength), query.windows)
-        return self._lowered(faded, query.windows)
+        return self._weighted(query.ask(self.parents.strength), query.windows)
 
     def _strength_in(self, windows: Floats) -> Floats:
-        return self._lowered(self._faded(self.parents.strength_in(windows), windows), windows)
+        return self._weighted(self.parents.strength_in(windows), windows)
 
-    def _lowered(self, strength: Floats, windows: Floats) -> Floats:
-        """In the places where less has lately come than was expected."""
-        if not self.activity:
-            return strength
-        parents, events = self.parents, self.parents.data.events
-        rows, lost = self.activity.lost(parents.kernels, windows)
-        on_rupture = rows >= len(events)
-        ages = parents.cut_offs(windows) - events.t[parents.parent_rows[rows[on_rupture]], None]
-        lost[on_rupture] *= np.clip(ages / _OWN_LEARNING_DAYS, 0, 1)
-        lowered = strength.reshape(-1, 2, windows.shape[1]).copy()
-        lowered[rows] *= 1 - lost[:, None]
-        return lowered.reshape(strength.shape)
-
-    def _faded(self, strength: Floats, windows: Floats) -> Floats:
-        if not self.memory_days:
-            return strength
+    def _weighted(self, strength: Floats, windows: Floats) -> Floats:
+        """Faded with age, and lowered in the places where less has lately come than expected."""
         parents, cut_offs = self.parents, self.parents.cut_offs(windows)
-        t = parents.data.events.t[parents.parent_rows].repeat(2)
-        recent = np.flatnonzero((t > cut_offs.min() - self.memory_days) & (t < cut_offs.max()))
-        left = np.maximum(1 - (cut_offs - t[recent, None]) / self.memory_days, 0)
-        faded = np.zeros(strength.shape)
-        faded[recent] = strength[recent] * left**2
-        return faded
+        t = parents.data.events.t[parents.parent_rows]
+        by_kernel = strength.reshape(len(t), 2, -1)
+        if self.memory_days:
+            by_kernel = _faded(by_kernel, t, cut_offs, self.memory_days)
+        if self.activity:
+            rows, lost = self.activity.lost(parents.kernels, windows)
+            on_rupture = rows >= len(parents.data.events)
+            ages = cut_offs - t[rows[on_rupture], None]
+            lost[on_rupture] *= np.clip(ages / _OWN_LEARNING_DAYS, 0, 1)
+            if len(rows) and not self.memory_days:  # `strength` is shared with other models
+                by_kernel = by_kernel.copy()
+            by_kernel[rows] *= 1 - lost[:, None]
+        return by_kernel.reshape(strength.shape)
+
+
+def _faded(strength: Floats, t: Floats, cut_offs: Floats, memory_days: float) -> Floats:
+    """A new array [kernel, generation, window]."""
+    recent = np.flatnonzero((t > cut_offs.min() - memory_days) & (t < cut_offs.max()))
+    faded = np.zeros(strength.shape)
+    for rows in np.array_split(recent, 1 + len(recent) * len(cut_offs) // _AGES_AT_ONCE):
+        left = np.maximum(1 - (cut_offs - t[rows, None]) / memory_days, 0)
+        faded[rows] = strength.take(rows, axis=0) * left[:, None] ** 2
+    return faded
