@@ -206,7 +206,9 @@ def _further_solutions(rows: pd.DataFrame, part: Part, scale_order: Sequence[str
     """Where a file has several rows for one event, all but the first on the best scale."""
     rows = rows[(rows["id"] != "") & rows.duplicated("id", keep=False)].sort_values("row")
     # An id that is the time to the minute is shared by all the events of that minute.
-    minutes = rows["id"].astype(str).str.replace(r"\D", "", regex=True).str.extract(_MINUTE_ID)[0]
+    minutes = (
+        rows["id"].astype(str).str.replace(r"\.0$|\D", "", regex=True).str.extract(_MINUTE_ID)[0]
+    )
     if (minutes.astype(float) == rows["time"].dt.minute).all():
         rows = rows.assign(id=rows["id"] + rows["time"].dt.strftime(" %S"))
         rows = rows[rows.duplicated("id", keep=False)]

@@ -39,6 +39,7 @@ def warnings(catalog):
         ("place", "Norcia", "Quarry", True),
         ("name", "Kobe earthquake", "Snowdon earthquake", True),
         ("effects", "", "landslide", True),
+        ("depth_status", "", "rejected", True),
         ("country", "GR", "RS", True),
     ],
 )
@@ -77,6 +78,11 @@ def test_a_rejected_origin_in_quakeml_is_no_event(read):
 def test_am_and_pm_in_a_column_of_their_own(read, header, cells, separator):
     text = listing(f"{header},lon,lat,depth,mag", cells + ",{x},{y},{z},{m}")
     assert tuples(read(text.replace(",", separator))) == EIGHT
+
+
+def test_a_row_with_neither_am_nor_pm_is_set_aside(read):
+    text = listing("time,half,lon,lat,depth,mag", "{t:%Y-%m-%d %I:%M:%S,%p},{x},{y},{z},{m}")
+    assert tuples(read(text.replace("PM", "?", 1))) == EIGHT[1:]
 
 
 def test_am_and_pm_between_spaces(read):

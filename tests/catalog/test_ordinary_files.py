@@ -27,6 +27,7 @@ def tuples(catalog):
         ("time", "%d.%m.%y %H:%M:%S"),
         ("time", "%d-%b-%y %H:%M:%S"),
         ("date,time", "%y/%m/%d,%H:%M:%S"),
+        ("yymmdd,hhmmss", "%y%m%d,%H%M%S"),
         ("v1,v2", "%m/%d/%y,%H:%M:%S"),
         ("yy,mm,dd,hh,min,sec", "%y,%m,%d,%H,%M,%S"),
     ],
@@ -66,6 +67,7 @@ def test_cells_of_two_lines_are_blamed_and_not_their_quotes(read):
 REPLIES = {
     "under a key": {"count": 8, "links": [{"next": None}], "result": {"data": RECORDS}},
     "under several keys": {"spring": RECORDS[:3], "autumn": RECORDS[3:]},
+    "in a list of seasons": [{"season": n, "events": RECORDS[n::2]} for n in range(2)],
     "under their ids": {f"No{number}": record for number, record in enumerate(RECORDS)},
     "nested": [
         {
@@ -135,6 +137,7 @@ def test_nonlinlocs_negative_seconds_lie_before_their_minute(read):
         ("日期;时间;经度(°);纬度(°);深度(千米);震级(M)", "gbk"),
         ("日期;時間;經度;緯度;深度;規模", "big5"),
         ("地震の発生日;地震の発生時刻;経度;緯度;深さ;Ｍ", "shift_jis"),
+        ("年月日;時分;経度;緯度;深さ;M", "cp932"),
         ("Дата;Время;Долгота;Широта;Глубина;Магнитуда", "cp1251"),
         ("Ημερομηνία;Χρόνος (GMT);Μήκος (°E);Πλάτος (°N);Βάθος;Μέγεθος", "cp1253"),
         ("วันที่;เวลา;ลองจิจูด;ละติจูด;ความลึก;ขนาด", "utf-8"),

@@ -40,10 +40,11 @@ def read_json(data: bytes, options: Options) -> Table:
 
 
 def find_records(document: Any) -> list[Record]:
-    """The largest group of records, and the other groups that have the same fields."""
+    """The largest group of records, and the other groups that have most of its fields."""
     groups = [*_groups(document)]
-    largest = max(groups, key=lambda group: sum(map(len, group)), default=[{}])
-    return [one for group in groups if group[0].keys() == largest[0].keys() for one in group]
+    largest: list[Record] = max(groups, key=lambda group: sum(map(len, group)), default=[{}])
+    alike = (group for group in groups if 2 * len(group[0].keys() & largest[0]) >= len(largest[0]))
+    return [record for group in alike for record in group]
 
 
 def read_records(format: str, records: list[Record], options: Options) -> Table:
@@ -76,14 +77,19 @@ def _groups(node: Any) -> Iterator[list[Record]]:
     """Each list of records, and each object that holds like records under their ids."""
     members = [*node.values()] if isinstance(node, dict) else node if isinstance(node, list) else []
     objects = [member for member in members if isinstance(member, dict)]
-    are_alike = len(objects) > 1 and objects[0].keys() == objects[1].keys() and len(objects[0]) > 2
+    are_alike = len(objects) > 1 and objects[0].keys() == objects[1].keys()
     if _point(node):
         yield [node]
-    elif objects and (isinstance(node, list) or are_alike):
+    elif (isinstance(node, list) or are_alike) and any(map(_is_record, objects)):
         yield objects
     else:
         for member in members:
             yield from _groups(member)
+
+
+def _is_record(candidate: Record) -> bool:
+    """Unlike an object that only holds records, or the bounds of a search."""
+    return bool(_point(candidate)) or len(flatten(candidate)) > 2
 
 
 def _point(record: Any) -> list[Any]:

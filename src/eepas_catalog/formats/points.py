@@ -14,8 +14,9 @@ _KML_STYLE = ["tessellate", "extrude", "visibility", "drawOrder"]
 
 
 def is_gis_file(data: bytes) -> bool:
-    is_kml = re.search(rb"<kml\b", data[:4096]) is not None and b"<!DOCTYPE" not in data
-    return is_kml or data.startswith((SHAPEFILE, GEOPACKAGE))
+    # GDAL would follow a DOCTYPE, or XML of its own, to other files.
+    is_kml = re.search(rb"<kml\b", data[:4096]) and not re.search(rb"<!DOCTYPE|<OGR", data)
+    return bool(is_kml) or data.startswith((SHAPEFILE, GEOPACKAGE))
 
 
 def read_layers(source: bytes | str) -> dict[str, list[Record]]:

@@ -60,14 +60,15 @@ def unpack_clock(table: Table, text: pa.ChunkedArray, header: str) -> pa.Chunked
 
 
 def from_twelve_hours(table: Table, times: np.ndarray) -> np.ndarray:
-    """Apply a column of AM and PM, unless the hours already run to 23."""
+    """Apply a column of AM and PM, if the times are on a clock of twelve hours."""
     for cells in table.remarks.values():
-        if matches(sample_of(cells), f"{_AM}|{_PM}").mean() <= 0.5:
+        if matches(sample_of(cells), f"{_AM}|{_PM}").mean() <= 0.2:
             continue
         hours = (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
-        if (hours >= 13).mean() <= 0.05:
+        if (hours >= 13).mean() <= 0.05 and (hours > 0).mean() > 0.5:
             table.time_zone = table.time_zone or LOCAL
             is_am, is_pm = matches(as_text(cells), _AM), matches(as_text(cells), _PM)
+            table.reject(~(is_am | is_pm | (hours >= 13)), "neither AM nor PM")
             shifts = 12 * (is_pm & (hours < 12)) - 12 * (is_am & (hours // 1 == 12))
             return times + shifts.astype("timedelta64[h]")
     return times

@@ -26,8 +26,10 @@ _MOST_COLUMNS = 2000
 _CRUST_KM = 30
 _LABELS = ("type", "id", "scale", "catalog_id")
 _NO_COLUMN = "none"
+_OF_A_DETAIL = re.compile("(?i)depth|mechanism|tensor")  # which may be rejected in a sound event
 # How other scripts come out when their code page is read as Windows-1252.
-_GARBLED = re.compile(r"[\x80-\xffŒœŠšŸŽžƒˆ˜–-›€™]{4}")
+_GARBLED = re.compile(r"[\x80-\xffŒœŠšŸŽžƒˆ˜–-›€™]{4}|[\x80-\x9fˆ˜ƒ•‚]")
+_GARBLED_NAME = re.compile(r"^[^(]*[^\x00-\x7f°][^(]*")
 _GARBLED_REMARK = r"([(\[]|£¨|¡]|\x81i)[^\x00-\x7f]"  # the brackets of ASCII, GBK, Big5, Shift JIS
 
 
@@ -54,8 +56,8 @@ class Match:
         return [
             index
             for index, column in enumerate(self.columns)
-            if index not in self.roles.values()
-            if rules_out_earthquake(column.header) or not column.looks_like(r".*\d.*", share=0.5)
+            if index not in self.roles.values() and not _OF_A_DETAIL.search(column.header)
+            if rules_out_earthquake(column.header) or not column.looks_like(r".*\d.*", share=0.95)
         ]
 
     @property
@@ -107,9 +109,11 @@ def match_columns(columns: Sequence[Column], chosen: Mapping[str, Choice]) -> Ma
     if len(columns) > _MOST_COLUMNS:
         raise NotACatalogError(f"it has over {_MOST_COLUMNS:,} columns. Give each event a row.")
     headers = [column.header for column in columns]
-    if any(map(_GARBLED.search, headers)) and max(count_known(headers, chosen), len(chosen)) < 4:
-        columns = [*map(_without_garbled_header, columns)]
-        headers = [column.header for column in columns]
+    if any(map(_GARBLED.search, headers)) and count_known(headers, chosen) < 4:
+        if len(chosen) < 4 and any(map(_needs_its_words, columns)):
+            raise InputError("its words are in a code page that is not read. Save it in UTF-8.")
+        headers = [_GARBLED_NAME.sub(f"column {n} \ufffd", h) for n, h in enumerate(headers, 1)]
+        columns = [replace(c, header=header) for c, header in zip(columns, headers, strict=True)]
     has_no_depth = chosen.get("depth") == _NO_COLUMN
     picked = {
         role: [_find(headers, role, one) for one in as_list(choice)]
@@ -167,15 +171,13 @@ def match_columns(columns: Sequence[Column], chosen: Mapping[str, Choice]) -> Ma
     return Match(columns, roles, inferred, inference.doubts, magnitudes, is_tie, others)
 
 
-def _without_garbled_header(column: Column) -> Column:
+def _needs_its_words(column: Column) -> bool:
     """Values can stand in for a header, but not for a time zone, a type of event or a unit."""
     words = Counter(cell for cell in column.cells if not cell.isascii())
     may_name_zone = column.could_be("time") and re.search(_GARBLED_REMARK, column.header)
     may_be_types = len(words) > 1 and max(words.values()) > len(column.cells) / 2
     has_units = column.looks_like(r"\W*\d.*[^\x00-\x7f°º].*", share=0.5)
-    if may_name_zone or may_be_types or has_units:
-        raise InputError("its words are in a code page that is not read. Save it in UTF-8.")
-    return replace(column, header=re.sub(r"[^(]*[^\x00-\x7f°][^()]*", "\ufffd", column.header))
+    return bool(may_name_zone or may_be_types or has_units)
 
 
 def _sort_out_times(

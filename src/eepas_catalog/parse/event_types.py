@@ -32,6 +32,7 @@ def find_non_earthquakes(table: Table) -> np.ndarray:
         if rules_out_earthquake(header):  # a column "deleted" that holds true or false
             is_set = pc.match_substring_regex(labels, "(?i)^(1|true|t|yes|y|x)$")
             labels = pc.if_else(is_set, header, "")
+        labels = pc.if_else(pc.match_substring_regex(labels, r"\d"), "", labels)  # such as places
         if _lists_types(labels):
             table.headers.setdefault("type", header)
             tells = ~map_distinct(types, _is_other_event, bool)

@@ -108,7 +108,7 @@ def _from_columns(table: Table, order: Sequence[str]) -> Magnitudes:
     if missing.any():
         missing &= np.isfinite(written[0]) | ~matches(columns[0].cells.cast("string"), r"\d")
 
-    sizes = np.where(np.isnan(values), largest, values)
+    sizes = np.where(np.isnan(values), np.asarray(largest), values)
     return Magnitudes(values, scales, sizes, missing, counts)
 
 

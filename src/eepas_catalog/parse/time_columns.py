@@ -106,6 +106,10 @@ def _clock_part(table: Table, name: str) -> np.ndarray:
 
 def _from_one_column(table: Table, name: str, date_order: str | None) -> Times:
     cells = table.cells[name]
+    if "yy" in table.headers[name].lower() and mostly_match(cells, r"^\d{3,6}$"):  # yymmdd
+        padded = pc.utf8_lpad(as_text(cells), 6, "0")
+        cells = pc.replace_substring_regex(padded, r"^(\d\d)(\d\d)(\d\d)$", r"\1-\2-\3")
+        table.cells[name] = cells
     if pa.types.is_timestamp(cells.type):
         times = _exact(cells.to_numpy(), in_utc=cells.type.tz is not None)
     elif mostly_match(cells, r"^-?[\d.]+([eE]\+?\d+)?$") and not mostly_match(

@@ -148,11 +148,12 @@ def _most_precise(table: Table, ways: list[Roles], options: Options) -> Roles:
             copy = replace(table, cells=cells, headers={**table.headers}, notes=Counter())
             times, in_utc, _ = assemble_times(copy, options.date_order)
             if np.isnat(times).mean() <= 0.5:
-                trials[roles] = _Trial(roles, times, in_utc.all() and len(roles) == 1)
+                trials[roles] = _Trial(roles, times, len(roles) == 1 and bool(in_utc.all()))
     if not trials:
         return ways[0]
     timed = [one for one in trials.values() if one.has_time_of_day and one.roles != ("year",)]
-    best = max(timed or trials.values(), key=lambda one: one.has_time_of_day and one.in_utc)
+    in_the_past = [one for one in timed if (one.times < np.datetime64(clock.now())).any()]
+    best = max(in_the_past or timed or trials.values(), key=lambda one: one.in_utc)
     if best.in_utc and timed:
         table.time_zone = UTC
     for trial in trials.values():
@@ -170,7 +171,7 @@ def _check_agreement(table: Table, best: _Trial, trials: list[_Trial]) -> None:
     """Times of day that mostly differ are in two zones, and nothing says which is UTC."""
     for other in trials:
         if (differs := best.contradicts(other)).any():
-            row = differs.argmax()
+            row = int(differs.argmax())
             first, second = (one.times[row].astype("datetime64[s]") for one in (best, other))
             conflict = (
                 f"{table.where(row)} gives its time twice: {first} by {table.naming(best.roles)}, "

@@ -85,4 +85,4 @@ def _parse_any(text: pa.ChunkedArray, order: str | None) -> tuple[np.ndarray, np
 
 def _offset(name: str) -> timedelta | None:
     zone = parse_zone(name or UTC)
-    return zone and zone.utcoffset(None)
+    return zone.utcoffset(None) if zone else None

@@ -44,7 +44,7 @@ def read_drawing(data: bytes, path: Path) -> Drawing | None:
         return read_layer(data)  # in memory, since SQLite may write beside a file that it opens
     text = decode(data).lstrip()
     if text.startswith("{") and re.search(r'"type"\s*:\s*"Topology"', text):
-        return read_layer(text.encode())
+        return read_layer(text.replace("<", r"\u003c").encode())  # so GDAL sees no XML in it
     if text.startswith("{"):
         return read_geojson(text)
     if text.startswith("<"):

@@ -92,16 +92,16 @@ def _find_depth_by_place(search: Search, magnitude: int | None) -> None:
     # Counts and azimuthal gaps are whole numbers, and errors are small.
     measured = [i for i in fitting if fitting[i].looks_like(r".*[.,].*|.*km", share=0.5)]
     in_km = [i for i in fitting if re.search("(?i)km|км", fitting[i].label + fitting[i].cells[0])]
-    large = [i for i in fitting if np.median(np.abs(fitting[i].numbers)) > 1.5]
+    large = [i for i, c in fitting.items() if c.varies and np.median(np.abs(c.numbers)) > 1.5]
     likely = in_km or [i for i in fitting if i == usual or (i in measured and i in large)] or large
     likely.sort(key=lambda index: (index != usual, index not in measured))
     may_be_minutes = search.columns[epicentre[0]].looks_like(WHOLE_DEGREES)
     if len(likely) == 1 and not may_be_minutes:
         (index,), column = likely, fitting[likely[0]]
         is_beside = index == usual or magnitude in (index - 1, index + 1)
-        is_between = index == usual and index + 1 == magnitude and large == likely
+        is_alone = index == max(epicentre) + 1 and magnitude is not None and large == likely
         is_typical = column.largest > 10 and column.varies
-        if in_km or (is_typical and ((is_beside and index in measured) or is_between)):
+        if in_km or (is_typical and ((is_beside and index in measured) or is_alone)):
             search.roles["depth"] = index
             return
     if likely:
