@@ -11,8 +11,8 @@ and w is the largest b of the longer memories. The share of the difference that 
     g = max(b, w E/(E + ν)).
 
 A surplus adds u g (C − E) per day of the memory to s, where u is 1 for a steady flow of events and
-near 0 for a burst. A shortfall multiplies a and s by 1 − g (1 − C/E), and there ν is multiplied by
-the last memory's u: the end of a burst is readily believed.
+near 0 for a burst. A shortfall multiplies a and s by 1 − f, where f = g (1 − C/E). There ν is
+multiplied by the last memory's u max(0, 1 − 2f): a burst is soon over, and a fall tends to go on.
 """
 
 from collections.abc import Callable
@@ -144,14 +144,15 @@ def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConsta
     surplus_left, shortfall_left = np.exp(-unseen / lives) * exprel(-length / lives)
     steady = np.minimum(tally.steadiness / constants.steady_from, 1) ** 2
     kept, kept_in_window = np.ones((2, len(tally.came)))
-    added, departed = np.zeros(tally.came.shape), np.zeros(len(tally.came))
+    added, (departed, fall) = np.zeros(tally.came.shape), np.zeros((2, len(tally.came)))
     for memory, days in enumerate(tally.days):
         came = tally.came[:, memory]
         expected = kept * tally.expected[:, memory] + added.sum(axis=1) * days + _NEXT_TO_NONE
         difference = came - expected
         by_chance = constants.threshold * (came + expected) / (2 * difference**2 + _NEXT_TO_NONE**2)
         stands_out = 1 - np.minimum(by_chance, 1) ** 2
-        prior = constants.prior_events * np.where(difference > 0, 1, steady[:, max(memory - 1, 0)])
+        lasting = steady[:, max(memory - 1, 0)] * np.maximum(1 - 2 * fall, 0)
+        prior = constants.prior_events * np.where(difference > 0, 1, lasting)
         believed = difference * np.maximum(stands_out, departed * expected / (expected + prior))
         departed = np.maximum(departed, stands_out)
 
