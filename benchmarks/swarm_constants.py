@@ -48,7 +48,7 @@ OTHER_VALUES = {
     "steady_from": (0.4, 1),
     "surplus_life": (2, 8),
     "shortfall_life": (4, 36),
-    "variance": (0.2, 0.8),
+    "variance": (0.3, 1.2),
 }
 Case = tuple[str, str, Ensemble, list[Questions]]
 

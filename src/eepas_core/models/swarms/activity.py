@@ -45,7 +45,7 @@ class SwarmConstants:
     steady_from: float = 0.7  # u is the square of the steadiness over this, and at most 1
     surplus_life: float = 4.0  # in memories: in a forecast, a surplus fades by e in this time
     shortfall_life: float = 12.0  # and a returns to 1 in this
-    variance: float = 0.4  # relative, of s
+    variance: float = 0.6  # relative, of s
 
 
 SWARM_CONSTANTS = SwarmConstants()
