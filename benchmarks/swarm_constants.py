@@ -46,8 +46,7 @@ OTHER_VALUES = {
     "threshold": (2, 5),
     "prior_events": (4, 36),
     "steady_from": (0.4, 1),
-    "surplus_life": (2, 8),
-    "shortfall_life": (4, 36),
+    "life": (3, 12),
     "variance": (0.3, 1.2),
 }
 Case = tuple[str, str, Ensemble, list[Questions]]

@@ -30,7 +30,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.models.swarms.evidence import MEMORIES, Evidence, Tally
 from eepas_core.models.swarms.places import Places
 
-_OLDEST = 8  # memories; an older event would hold under 0.04% of a surplus
+_OLDEST = 8  # memories; older events would hold under 0.04% of a steady surplus
 _NEXT_TO_NONE = 1e-12  # events
 _LEAST_DAYS = 0.5  # over which a surplus is taken to have come
 
@@ -43,8 +43,7 @@ class SwarmConstants:
     threshold: float = 3.0  # θ
     prior_events: float = 12.0  # ν
     steady_from: float = 0.7  # u is the square of the steadiness over this, and at most 1
-    surplus_life: float = 4.0  # in memories: in a forecast, a surplus fades by e in this time
-    shortfall_life: float = 12.0  # and a returns to 1 in this
+    life: float = 6.0  # in a forecast, a correction fades by e in this many of its memories
     variance: float = 0.6  # relative, of s
 
 
@@ -140,8 +139,8 @@ class LocalActivity:
 
 def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConstants) -> _Correction:
     """For a window of `length` days that starts `unseen` days after the tally."""
-    lives = np.outer([constants.surplus_life, constants.shortfall_life], MEMORIES)
-    surplus_left, shortfall_left = np.exp(-unseen / lives) * exprel(-length / lives)
+    lives = constants.life * MEMORIES
+    left = np.exp(-unseen / lives) * exprel(-length / lives)
     steady = np.minimum(tally.steadiness / constants.steady_from, 1) ** 2
     kept, kept_in_window = np.ones((2, len(tally.came)))
     added, (departed, fall) = np.zeros(tally.came.shape), np.zeros((2, len(tally.came)))
@@ -158,7 +157,7 @@ def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConsta
 
         fall = np.maximum(-believed, 0) / expected
         kept *= 1 - fall
-        kept_in_window *= 1 - fall * shortfall_left[memory]
+        kept_in_window *= 1 - fall * left[memory]
         added *= 1 - fall[:, None]
         added[:, memory] = steady[:, memory] * np.maximum(believed, 0) / max(days, _LEAST_DAYS)
-    return _Correction(kept_in_window, added * surplus_left / (tally.came + _NEXT_TO_NONE))
+    return _Correction(kept_in_window, added * left / (tally.came + _NEXT_TO_NONE))
