@@ -179,7 +179,8 @@ def make_advisory(
     else:
         zone, is_later = aftershock_zone(data, mainshock, start, radius_km), t > t[mainshock.row]
     windows = {name: _window(start, days) for name, days in HORIZONS.items()}
-    outer_km = min(zone.radius_km + max(zone.radius_km, _SURROUNDINGS_KM), LARGEST_RADIUS_KM)
+    ring_km = zone.radius_km if swarm else max(zone.radius_km, _SURROUNDINGS_KM)
+    outer_km = min(zone.radius_km + ring_km, LARGEST_RADIUS_KM)
     outer = circle_anywhere(data.regions, zone.longitude, zone.latitude, outer_km)
     later = np.flatnonzero(is_later & (t < data.days(start)))
     x, y = data.events.x[later], data.events.y[later]

@@ -70,7 +70,10 @@ def _swarm_around(data: Dataset, row: int, now: float, b_value: float, m0: float
     events = data.events[: np.searchsorted(data.events.t, now)]
     near_in_time = np.flatnonzero(np.abs(events.t - events.t[row]) <= _BUSY_DAYS)
     places = np.c_[events.x, events.y]
-    centre, radius_km = _circle(places[near_in_time], places[row], zone_radius_km(events.m[row]))
+    # The USGS's smallest zone would dwarf the region of a mine or a well.
+    region_km = max(math.floor(math.sqrt(data.outline.area.item() / math.pi)), 1)
+    radius_km = min(zone_radius_km(events.m[row]), float(region_km))
+    centre, radius_km = _circle(places[near_in_time], places[row], radius_km)
     inside = np.flatnonzero(np.hypot(*(places - centre).T) <= radius_km)
     if radius_km > _WIDEST_KM or row not in inside:
         return None
@@ -81,7 +84,8 @@ def _swarm_around(data: Dataset, row: int, now: float, b_value: float, m0: float
         return None
 
     # By the Gutenberg–Richter law, the largest of n earthquakes is about m0 + log₁₀(n) / b.
-    excess = size - m0 - math.log10(len(rows)) / b_value
+    # A swarm's own b is often high, and would make its largest seem to stand out.
+    excess = size - m0 - math.log10(len(rows)) / min(b_value, 1)
     is_later = np.mean(rows < largest) >= _SHARE_BEFORE and size < _STRONG
     stands_out = excess > (_EXCESS_IF_LATER if is_later else _EXCESS)
     larger = (events.m >= size + _CLEARLY_LARGER) & (events.t > day - _AFTERMATH_DAYS)

@@ -116,7 +116,9 @@ def select(
         last_event=events["time"].iloc[-1].isoformat(),
         complete_until=settings.end or complete_until(events["time"]).isoformat(),
     )
-    warnings = _warnings(record, start, settings) + _depth_warnings(record, deepest, m_target)
+    # Smaller events from the start on show that the years before the first precursor were quiet.
+    of_any_size = record.model_copy(update={"first_event": local["time"].iloc[0].isoformat()})
+    warnings = _warnings(of_any_size, start, settings) + _depth_warnings(record, deepest, m_target)
     warnings += _merge_warnings(events[is_merged & can_trigger], len(precursors), m_target)
     return Selected(precursors, local, outside, record.model_copy(update={"warnings": warnings}))
 
@@ -197,7 +199,7 @@ def _warnings(record: Selection, start: str, settings: Filters) -> list[str]:
     warnings = []
     if starts_late(record, start):
         warnings.append(
-            f"The first precursor is on {record.first_event[:10]}, long after `periods.start` "
+            f"The first event in S is on {record.first_event[:10]}, long after `periods.start` "
             f"({start}). The models take the years between as quiet. Supply the earlier events, "
             "or start there and refit."
         )
