@@ -172,7 +172,9 @@ def make_advisory(
     top, bottom = (float(limit) if np.isfinite(limit) else None for limit in data.depths)
     t, shown, onset = data.events.t, list(MAGNITUDES), mainshock.time
     if swarm and radius_km is not None:
-        centre = data.regions.projection.to_km(swarm.zone.longitude, swarm.zone.latitude)
+        centre = data.regions.projection.to_km(
+            *np.array([swarm.zone.longitude, swarm.zone.latitude])
+        )
         zone, onset = zone_around(data, np.array(centre), radius_km), swarm.first.time
         shown = _swarm_magnitudes(fitted.study.magnitudes.m0, mainshock.magnitude)
         is_later = data.catalog["time"].to_numpy() >= np.datetime64(onset)

@@ -59,6 +59,7 @@ def issue_advisory(
         first = _rounded_up(start or _catalog_end(fitted))
         fitted.window(first, months=None, days=7, names=[model])
     data = fitted.data.with_outside
+    others: list[Mainshock]
     if mainshock_time:
         mainshock, swarm, others = named_mainshock(data, mainshock_time, first), None, []
     else:
