@@ -30,6 +30,7 @@ _USUAL_LIMITS = pd.DataFrame(
     },
 )
 _SATURATION_MAGNITUDE = 6.0  # from here up, quick magnitudes tend to be too low
+_CLEAR_RISE = 0.5  # in magnitude: the first report may be of a foreshock in the same waveform
 
 # The test for a catalog that joins two agencies whose reports differ by more than the usual limits.
 _WINDOWS = np.array([1, 2, 5, 10, 20, 30, 60])  # seconds
@@ -62,14 +63,15 @@ def second_reports(
 
     `events` is in time order. With no `limits`, they follow the magnitude, and widen wherever the
     events from about `m0` up show that two agencies were joined. The earlier report is kept, or by
-    default the larger from M 6 up. One that is dropped removes no other, so a dense sequence
-    cannot unravel.
+    default the larger if it is from M 6 up or clearly larger. One that is dropped removes no other,
+    so a dense sequence cannot unravel.
     """
     if limits:
         pairs = _close_pairs(events, limits).assign(keep_second=False)
     else:
         pairs = pd.concat([_usual_pairs(events), _piled_up_pairs(events, m0)])
-        pairs["keep_second"] = (pairs["larger"] >= _SATURATION_MAGNITUDE) & (pairs["rise"] > 0)
+        may_saturate = (pairs["larger"] >= _SATURATION_MAGNITUDE) & (pairs["rise"] > 0)
+        pairs["keep_second"] = may_saturate | (pairs["rise"] >= _CLEAR_RISE)
     dropped = np.zeros(len(events), bool)
     in_order = pairs.sort_values(["first", "second"])[["first", "second", "keep_second"]]
     for first, second, keep_second in in_order.itertuples(index=False):
