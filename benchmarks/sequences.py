@@ -1,11 +1,12 @@
 """Write ETAS's defaults for large shocks, and print the evidence for them.
 
-python benchmarks/sequences.py [--variants]
+python benchmarks/sequences.py [--parts | --variants]
 
 Only the ten regions' learning periods and the world catalog of 1975–1999 are used. The productivity
 and the Omori law are fitted to all their large shocks together. The other constants are the round
-values below. The table says what a smaller or a larger one would gain, when ETAS is fitted to the
-first third of each period and is asked about the mainshocks of the rest.
+values below. With an option, nothing is written: ETAS is fitted to the first third of each period,
+and is asked about the mainshocks of the rest. `--parts` says what leaving out each part of the
+model would gain, and `--variants` what a smaller or a larger constant would.
 """
 
 import json
@@ -46,12 +47,22 @@ OF_LARGE_SHOCKS = {
     "epicentre_weight": (1.0, 3.0, 1e9),
     "rupture_smoothing": (0.25, 0.5, 1.0),
 }
-OF_SETTING = ("density_exponent", "foreshock_exponent", "fall_per_km")
 OF_RATE_ERRORS = {
     "aftershocks": (0.15, 0.3, 0.5),
     "long_term": (0.1, 0.3, 0.6),
     "per_magnitude": (0.0, 0.03, 0.1),
     "cluster_km": (1.0, 5.0, 20.0),
+}
+WITHOUT = {
+    "The factor z": {"gamma_shape": 1e6},
+    "The fading of early aftershocks": {"forgetting": 0.0},
+    "The rupture": {"epicentre_weight": 1e9},
+    "Depth": {"fall_per_km": 0.0},
+    "Depth, foreshocks and density": {
+        "fall_per_km": 0.0,
+        "foreshock_exponent": 0.0,
+        "density_exponent": 0.0,
+    },
 }
 DEVIATIONS = [0.2, 0.1, 0.4, 0.03]  # between regions: of ln k, α, ln c and p
 FIRST_GUESS = {"K": 0.05, "alpha": 2.2, "c": 0.01, "p": 1.1}
@@ -111,7 +122,7 @@ def scores(etas: Etas, questions: list[Mainshock]) -> list[tuple[float, float]]:
     return rows
 
 
-def show_variants(periods: list[LearningPeriod], pooled: Pooled) -> None:
+def show_variants(periods: list[LearningPeriod], pooled: Pooled, of_parts: bool) -> None:
     def scored(models: list[Etas]) -> Floats:
         pairs = zip(models, periods, strict=True)
         return np.vstack([scores(etas, period.mainshocks) for etas, period in pairs]).T
@@ -138,16 +149,18 @@ def show_variants(periods: list[LearningPeriod], pooled: Pooled) -> None:
     fitted = [period.fitted(pooled) for period in periods]
     base = scored(fitted)
     print(f"{base.shape[1]:,} questions, with a mean score of {base[0].mean():.3f}.\n")
+    gained = ["Counts, %", "Places, nats"]
+    if of_parts:
+        rows = [[name, *with_constants("large_shocks", off)] for name, off in WITHOUT.items()]
+        print_table(rows, ["Left out", *gained])
+        return
     rows = [
         [f"`{name}`", value, *with_constant(part, name, less), *with_constant(part, name, more)]
         for part, table in (("large_shocks", OF_LARGE_SHOCKS), ("rate_errors", OF_RATE_ERRORS))
         for name, (less, value, more) in table.items()
     ]
     rows.append(["`deviations`", "", *with_deviations(0.5), *with_deviations(2)])
-    gained = ["Counts, %", "Places, nats"]
     print_table(rows, ["Constant", "Value", "Smaller", *gained, "Larger", *gained])
-    together = with_constants("large_shocks", dict.fromkeys(OF_SETTING, 0.0))
-    print_table([[", ".join(OF_SETTING), *together]], ["Left out together", *gained])
 
 
 def with_error(values: Floats, decimals: int) -> str:
@@ -161,6 +174,10 @@ def chosen(table: dict[str, tuple[float, float, float]]) -> dict[str, float]:
 
 def main() -> None:
     periods = [LearningPeriod.of(name) for name in (*NAMES, *WORLD)]
+    if {"--parts", "--variants"} & set(sys.argv):
+        thirds = [period.first_third() for period in periods]
+        show_variants(thirds, Pooled.shipped(), of_parts="--parts" in sys.argv)
+        return
     pooled = Pooled(
         large_shocks=LargeShocks(
             **FIRST_GUESS, **chosen(OF_LARGE_SHOCKS), d_0=0, from_magnitude=LARGE_ABOVE_M0
@@ -172,8 +189,6 @@ def main() -> None:
         pooled = pooled_again(periods, pooled)
     rounded = json.loads(pooled.model_dump_json(), parse_float=lambda text: round(float(text), 4))
     POOLED_FILE.write_text(json.dumps(rounded, indent=1) + "\n")
-    if "--variants" in sys.argv:
-        show_variants([period.first_third() for period in periods], Pooled.shipped())
 
 
 if __name__ == "__main__":

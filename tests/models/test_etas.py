@@ -136,6 +136,17 @@ def test_magnitudes_that_the_catalog_never_held_do_not_raise_the_branching_ratio
     assert high.branching_ratio == pytest.approx(low.branching_ratio, rel=0.01)
 
 
+def test_steady_catalogs_with_laws_unlike_the_pooled_ones_are_forecast_without_bias():
+    starts, totals = 10_957 + 1826 * np.arange(2.0), []
+    for seed in range(4):
+        run = as_study(simulated(seed), {"periods": {"learning_end": "2000-01-01"}})
+        query = Query(np.array([starts, starts + 1826]), run.data.outline, np.array([M0, 7.45]))
+        came = run.data.events.in_region & (run.data.events.t >= starts[0])
+        totals.append([run.forecaster("etas").rates(query).sum(), came.sum()])
+    expected, came = np.sum(totals, axis=0)
+    assert expected == pytest.approx(came, rel=0.07)
+
+
 def test_a_branching_ratio_that_is_lowered_is_reported():
     random, lag = np.random.default_rng(0), np.geomspace(3000, 1, 1500)
     ever_faster = [14_600 - lag, magnitudes(random, 1500), *random.normal(0, 3, (2, 1500))]

@@ -33,6 +33,7 @@ _MEANINGS = {
         "d_0": "Least bandwidth of the aftershock zone, km",
         "D": "Bandwidth that the rupture of an M 6 adds, km",
         "branching_ratio": "Direct aftershocks of the average earthquake",
+        "largest_magnitude": "A future earthquake triggers no more than one of this magnitude",
         "large_shocks from_magnitude": "Shocks from this magnitude up have the next four instead",
         "large_shocks K": "Productivity, before a shock’s own aftershocks are seen",
         "large_shocks alpha": "Growth of ln(productivity) with magnitude",
