@@ -136,13 +136,15 @@ def test_magnitudes_that_the_catalog_never_held_do_not_raise_the_branching_ratio
     assert high.branching_ratio == pytest.approx(low.branching_ratio, rel=0.01)
 
 
-def test_steady_catalogs_with_laws_unlike_the_pooled_ones_are_forecast_without_bias():
+def test_years_ahead_a_steady_catalog_is_forecast_at_its_own_rate():
+    """That of the learning period, since a count of ten later years varies by 14% by chance."""
     starts, totals = 10_957 + 1826 * np.arange(2.0), []
     for seed in range(4):
         run = as_study(simulated(seed), {"periods": {"learning_end": "2000-01-01"}})
         query = Query(np.array([starts, starts + 1826]), run.data.outline, np.array([M0, 7.45]))
-        came = run.data.events.in_region & (run.data.events.t >= starts[0])
-        totals.append([run.forecaster("etas").rates(query).sum(), came.sum()])
+        learning, events = run.learning, run.learning.events
+        came = np.sum(events.in_region & (events.t >= learning.start))
+        totals.append([run.forecaster("etas").rates(query).sum() / 3652, came / learning.days])
     expected, came = np.sum(totals, axis=0)
     assert expected == pytest.approx(came, rel=0.07)
 
