@@ -29,7 +29,7 @@ from ten_regions import Region
 from threadpoolctl import threadpool_limits
 
 from eepas_core.models.ensemble.rates import Ensemble
-from eepas_core.models.swarms.activity import NO_LEARNING, SwarmConstants
+from eepas_core.models.swarms.activity import NO_LEARNING, SWARM_CONSTANTS, SwarmConstants
 
 SWARM_STUDIES = ("la_palma", "miyakejima", "oklahoma", "salton_sea")
 REGIONS = ("chile", "greece", "italy", "kuril", "philippines", "socal")
@@ -95,27 +95,33 @@ def answers(cases: list[Case], constants: SwarmConstants) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["group", "name", "score", "before", "came", "inside"])
 
 
-def main() -> None:
-    cases, defaults = [case for each in studies() for case in cases_of(*each)], SwarmConstants()
-    variants = {"As it is": defaults, "No place learns": NO_LEARNING} | {
-        f"`{key}` {value}, not {getattr(defaults, key):g}": replace(defaults, **{key: value})
+def show(found: dict[str, pd.DataFrame]) -> None:
+    """Nothing came "last time" before a mainshock, so aftershocks are compared with no learning."""
+    asked = found["No place learns"]
+    persistence = list(map(persistence_score, asked["before"], asked["came"]))
+    reference = asked["score"].where(asked["group"] == "Aftershocks", persistence)
+    by_group = reference.groupby(asked["group"], sort=False)
+    rows = []
+    for label, own in found.items():
+        ratios = own.groupby("group", sort=False)["score"].mean() / by_group.mean()
+        rows.append([label, *map("{:.3f}".format, ratios), f"{own['inside'].mean():.0%}"])
+    groups = [f"{group} ({count})" for group, count in by_group.size().items()]
+    print_table(rows, ["Variant", *groups, "Inside the 95% range"])
+
+
+def variants() -> dict[str, SwarmConstants]:
+    return {"As it is": SWARM_CONSTANTS, "No place learns": NO_LEARNING} | {
+        f"`{key}` {value}, not {getattr(SWARM_CONSTANTS, key):g}": replace(
+            SWARM_CONSTANTS, **{key: value}
+        )
         for key, values in OTHER_VALUES.items()
         for value in values
     }
-    found = {label: answers(cases, constants) for label, constants in variants.items()}
-    asked = found["As it is"]
-    reference = asked.assign(score=list(map(persistence_score, asked["before"], asked["came"])))
-    by_group = reference.groupby("group", sort=False)["score"]
-    rows = [
-        [
-            label,
-            *(own.groupby("group", sort=False)["score"].mean() / by_group.mean()).round(3),
-            f"{own['inside'].mean():.0%}",
-        ]
-        for label, own in found.items()
-    ]
-    groups = [f"{group} ({count})" for group, count in by_group.size().items()]
-    print_table(rows, ["Variant", *groups, "Inside the 95% range"])
+
+
+def main() -> None:
+    cases = [case for each in studies() for case in cases_of(*each)]
+    show({label: answers(cases, constants) for label, constants in variants().items()})
 
 
 if __name__ == "__main__":
