@@ -130,6 +130,8 @@ def fit_etas(
             rate_errors=pooled.rate_errors,
         )
 
+    sequences: Sequences | None = None
+
     def with_large_shocks(observed: Observed, z: Floats) -> Observed:
         """Their laws are first fitted again, to the aftershocks that they were found to have."""
         nonlocal large, sequences
@@ -139,7 +141,6 @@ def fit_etas(
         sequences = Sequences(past, parameters(z), parameters(z).large_shocks)
         return replace(observed, from_large_shocks=sequences.rate_at_events[observed.rows])
 
-    sequences: Sequences | None = None
     z, anisotropy, converged = np.zeros(len(_CENTRE)), _ANISOTROPIES[1], False
     for number, tolerance in enumerate(tracked(tolerances, "rounds")):
         observed = with_large_shocks(observed, z)

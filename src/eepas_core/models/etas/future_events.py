@@ -46,7 +46,7 @@ def with_future_events(
 
     kernels = Sources(events.x, events.y, p.width(events.m), tempered(past.shapes, p.anisotropy))
     in_region = past.productivity(p) * kernels.mass_in(past.smoothed.data.outline)
-    ordinary = branching(in_region @ share_in_spans(p), p, offspring[~is_large])
+    ordinary = branching(float(in_region @ share_in_spans(p)), p, offspring[~is_large])
     large = branching(sequences.expected_in_region(spans), p.large_shocks, offspring[is_large])
     return replace(
         p,
