@@ -150,3 +150,10 @@ def test_the_corrected_rate_is_the_one_that_has_held():
 
 def test_a_burst_adds_little():
     assert correction(10, 2, steadiness=0.05)[1] < 0.05 * 8
+
+
+def test_the_mean_rate_of_a_catalog_of_weeks_is_counted_over_those_weeks():
+    rates, events = study().forecaster("smoothing").target_rates, study().data.events
+    so_far = events[events.t < events.t[0] + 20]
+    targets = np.sum(so_far.in_region & (so_far.m >= rates.thresholds.m_target))
+    assert rates.targets_per_day(events.t[:1] + 20) == pytest.approx((targets + 0.5) / 20)
