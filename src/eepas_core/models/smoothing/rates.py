@@ -25,7 +25,8 @@ def fit_smoothing(learning: Learning, settings: SmoothingSettings) -> SmoothingF
     """All that it learns is which events set the kernels' bandwidths and anisotropy."""
     min_width_km = settings.min_width_km or default_min_width_km(learning.thresholds.m0)
     parameters = SmoothingParameters(
-        **settings.model_dump() | {"min_width_km": min_width_km},
+        **settings.model_dump(exclude={"min_width_km"}),
+        min_width_km=min_width_km,
         known_until=learning.end,
         width_share=_WIDTH_SHARE,
         rank_factor=_RANK_FACTOR,

@@ -69,7 +69,7 @@ class LocalActivity:
         """The rows of the kernels that are lowered in some window, and 1 − a as [row, window]."""
         lost = 1 - np.transpose([each.kept for each in self._corrections(windows)])
         places = self._places.at(kernels.x, kernels.y)
-        rows = np.flatnonzero(lost.any(axis=1)[places])
+        rows = np.flatnonzero(lost.sum(axis=1)[places])
         return rows, lost.take(places[rows], axis=0)
 
     def lower(self, kernels: Sources, strength: Floats, windows: Floats) -> Floats:
@@ -103,7 +103,7 @@ class LocalActivity:
         found = []
         for cut_off, (_, added) in zip(cut_offs, self._corrections(windows), strict=True):
             recent = np.arange(*np.searchsorted(t, [cut_off - _OLDEST * MEMORIES[0], cut_off]))
-            own = recent[added.any(axis=1)[self._places.of_events[recent]]]
+            own = recent[added.sum(axis=1)[self._places.of_events[recent]] > 0]
             faded = np.exp((t[own, None] - cut_off) / MEMORIES)
             found.append((own, np.sum(added[self._places.of_events[own]] * faded, axis=1)))
         rows = np.unique(np.concatenate([own for own, _ in found]))
