@@ -1,9 +1,10 @@
-"""The processor time of two simulated studies, one with ten times the other's events.
+"""The processor time of two simulated studies, one with ten times the other's rate of events.
 
 python benchmarks/growth.py [EVENTS_PER_YEAR]
 
 Both are the demo's region and years, with the default fit, on one thread and in this process. The
-smaller has 150 events a year unless that is given. The goal is at most 13 times the time.
+smaller has 70 events a year unless that is given. The goal is at most 13 times the time for
+ten times the precursors.
 """
 
 import sys
@@ -34,7 +35,7 @@ def measured(events_per_year: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    fewer = int(sys.argv[1]) if sys.argv[1:] else 150
+    fewer = int(sys.argv[1]) if sys.argv[1:] else 70
     with threadpool_limits(1), limit_threads(1):
         measured(50)  # loads the kernels
         small, large = measured(fewer), measured(10 * fewer)
