@@ -51,7 +51,7 @@ def fit_ensemble(
             triggered.in_region(np.array([batch, np.add(batch, days)]))
             for batch in batches(starts.tolist(), 2 * len(etas.parents.data.events))
         ]
-        return min(np.concatenate(in_region) @ days_each / days / events, _MOST_FORESEEN)
+        return min(float(np.concatenate(in_region) @ days_each) / days / events, _MOST_FORESEEN)
 
     by_length = [share_foreseen(days) for days in tracked(_LENGTHS, "horizons")]
 
