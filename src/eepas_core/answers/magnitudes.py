@@ -4,10 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.listed_magnitudes import MagnitudeScale
+from eepas_core.models.base.from_study import thresholds_of
+from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.region.grid import magnitude_edges
 
 NO_UPPER_LIMIT = 10.0  # larger than any earthquake on record
@@ -74,12 +78,20 @@ class Magnitudes:
         highest = NO_UPPER_LIMIT if self.highest is None else self.highest
         return magnitude_edges(threshold(self.lowest), threshold(highest), _BIN_WIDTH)
 
-    def share_cut_off(self, fitted: FittedStudy, model: str) -> float:
-        """The share of those from `lowest` up that the model's answer leaves out: 10^(−b ΔM)."""
+    def share_cut_off(self, fitted: FittedStudy, model: str, start: str | None = None) -> float:
+        """The share of those from `lowest` up that the model's answer leaves out.
+
+        It is 10^(−b ΔM), or else by the taper at `start`, for a model that has one.
+        """
         m_max, edge = self.m_max(fitted, model), scale_of(fitted).lower_edge
         if m_max >= NO_UPPER_LIMIT:
             return 0.0
-        return 10 ** (-fitted.b_value * (edge(m_max) - edge(self.lowest)))
+        if start is None or model not in extrapolating_models(fitted):
+            return 10 ** (-fitted.b_value * (edge(m_max) - edge(self.lowest)))
+        law = TargetRates(fitted.data, thresholds_of(fitted.study, fitted.b_value))
+        edges = np.array([edge(self.lowest), edge(m_max), NO_UPPER_LIMIT])
+        kept, left_out = law.per_target(np.array([fitted.data.days(start)]), edges)[0]
+        return float(left_out / (kept + left_out))
 
     def cut_off_notice(self, fitted: FittedStudy, model: str) -> str | None:
         """A warning, if a limit that nobody asked for takes over a twentieth of its answer."""

@@ -50,6 +50,6 @@ def answer(
         "long_term": background.long_term(magnitudes.lowest, m_max[best]),
         "recent_earthquakes": background.recent_earthquakes(fitted.study.magnitudes.m_target),
         "share_outside_region": place.share_outside(fitted.data.regions),
-        "share_above_m_max": magnitudes.share_cut_off(fitted, best),
+        "share_above_m_max": magnitudes.share_cut_off(fitted, best, window[0]),
         "warnings": fitted.timeliness(window),
     }
