@@ -30,6 +30,7 @@ from eepas_core.models.etas.likelihood import Likelihood
 from eepas_core.models.etas.parents import PastEvents
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.spatial.cells import point_cells, polygon_cells
+from eepas_core.models.swarms.activity import NO_LEARNING
 
 
 @pytest.fixture(scope="module")
@@ -245,7 +246,8 @@ def test_expected_numbers_are_the_mean_of_simulated_continuations(unseen, length
     boxes = [shapely.box(-300, -300, 300, 300), shapely.box(-5, -45, 45, 5)]
     cells = polygon_cells([[shapely.get_coordinates(box)] for box in boxes])
     query = Query(np.array([[end + unseen], [end + unseen + length]]), cells, np.empty(0))
-    found = Etas(TRUTH, run.forecaster("smoothing")).triggered.expected(query).ravel()
+    etas = Etas(TRUTH, run.forecaster("smoothing"), swarms=NO_LEARNING)  # three events are a lull
+    found = etas.triggered.expected(query).ravel()
     means = [np.sum(in_window & shapely.contains_xy(box, x, y)) / runs for box in boxes]
     assert found == pytest.approx(means, rel=0.04)
 

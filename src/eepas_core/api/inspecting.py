@@ -30,7 +30,8 @@ from eepas_core.models.spatial.cells import point_cells
 from eepas_core.study.values import GROUPS, NAMES, Frozen
 
 _INSTANT_DAYS, _SLIVER = 1e-5, 1e-6  # under a second; magnitude units
-_MOST_TIMES, _MOST_NUMBERS = 64, 2_000_000  # in one query, to bound its memory
+# In one query, to bound its memory. With so few points, no distant kernel is interpolated either.
+_MOST_TIMES, _MOST_NUMBERS = 32, 2_000_000
 # These act on the EEPAS likelihood through PPE and the weights.
 _BEHIND_EEPAS = (*GROUPS["ppe"], *GROUPS["aftershocks"], "b_value")
 _NARROWEST_SIGMA_M = 0.01  # the integral over magnitude resolves nothing narrower
