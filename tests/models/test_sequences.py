@@ -21,6 +21,7 @@ from eepas_core.models.base.query import Query
 from eepas_core.models.completeness import incomplete_days, mc_after
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.spatial.cells import point_cells, polygon_cells
+from eepas_core.models.swarms.activity import NO_LEARNING
 
 SHOCK_DAY, MAGNITUDE = 14_000.0, 6.4
 AROUND = polygon_cells([[shapely.get_coordinates(shapely.box(-150, -150, 150, 150))]])
@@ -157,6 +158,7 @@ def test_the_fit_sees_the_rate_that_a_forecast_has():
         [sequence(0.05), *(each - [[0], [0], [80], [0]] for each in earlier), probes]
     )
     etas = etas_of(events, replace(ONLY_LARGE, large_shocks=replace(LARGE_SHOCKS, anisotropy=0)))
+    etas = replace(etas, swarms=NO_LEARNING)  # what places learn is no part of the fit
     events = etas.parents.data.events
     for row in np.searchsorted(events.t, probes[0] - 1e-6):
         window = events.t[row] + np.array([[-1e-4], [0]])
@@ -168,6 +170,7 @@ def test_the_fit_sees_the_rate_that_a_forecast_has():
 @pytest.mark.parametrize("z", [0.1, 3])
 def test_the_aftershocks_that_the_fit_expects_are_the_sum_of_short_forecasts(z):
     etas = etas_of(recorded(sequence(z)), replace(ONLY_LARGE, large_shocks=LARGE_SHOCKS))
+    etas = replace(etas, swarms=NO_LEARNING)  # what places learn is no part of the fit
     times = SHOCK_DAY + np.geomspace(0.01, 500, 400)
     windows, parents = np.array([times[:-1], times[1:]]), etas.parents
     forecasts = etas.triggered.direct(Query(windows, parents.data.outline, np.empty(0)))
