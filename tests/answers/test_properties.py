@@ -14,6 +14,7 @@ from eepas_core.study.mappings import merged
 MAGNITUDE, HORIZON, RADIUS = range(3)  # the axes of the answers
 # The count's distribution is approximate. Once a circle holds a whole sequence, that can show.
 CHANCE_ERROR_BY_RADIUS = 5e-4
+CHANCE_ERROR_BY_HORIZON = 2e-6  # likewise, where the chance is all but 1
 
 
 def random_study(random, m0):
@@ -81,9 +82,12 @@ def test_a_chance_falls_with_magnitude_and_rises_with_horizon_and_radius(saved, 
         counts = np.array([model.counts(query_for(fitted, places, windows, m)) for m in ranges])
         expected = np.vectorize(lambda count: count.mean)(counts)
         chances = np.vectorize(lambda count: count.at_least_one)(counts)
-        for answers, by_radius in ((expected, 1e-6), (chances, CHANCE_ERROR_BY_RADIUS)):
+        for answers, by_horizon, by_radius in (
+            (expected, 1e-9, 1e-6),
+            (chances, CHANCE_ERROR_BY_HORIZON, CHANCE_ERROR_BY_RADIUS),
+        ):
             logs = np.log(answers)
             assert np.diff(logs, axis=MAGNITUDE).max() < 1e-9, name
-            assert np.diff(logs, axis=HORIZON).min() > -1e-9, name
+            assert np.diff(logs, axis=HORIZON).min() > -by_horizon, name
             assert np.diff(logs, axis=RADIUS).min() > -by_radius, name
         assert np.all(chances <= -np.expm1(-expected) * (1 + 1e-6)), name

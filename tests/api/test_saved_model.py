@@ -1,4 +1,8 @@
+import json
+
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from simulated_catalogs import during
 
@@ -16,6 +20,17 @@ def path(model, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     model.save("my model")
     return tmp_path / "my model"
+
+
+def write_as_the_second_release(path, precursors, metadata):
+    """With no checksum, and no number of its release."""
+    kept = {
+        key: json.dumps(metadata[key]) for key in ("format_version", "simulated", "saved_model")
+    }
+    table = pa.Table.from_pandas(precursors, preserve_index=False)
+    with pq.ParquetWriter(path, table.schema, store_schema=False) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(kept)
 
 
 def test_the_file_alone_gives_the_same_model(model, path, finished_study):
@@ -52,7 +67,7 @@ def test_a_truncated_file_is_called_damaged(path):
 def test_a_zeroed_block_never_gives_other_numbers(path, has_checksum):
     precursors, metadata = read_table(path)
     if not has_checksum:
-        write_table(path, precursors, {key: metadata[key] for key in ("simulated", "saved_model")})
+        write_as_the_second_release(path, precursors, metadata)
     whole, (saved, _), refused = path.read_bytes(), read_saved(path), 0
     for first in np.linspace(0, len(whole) - 4096, 40).astype(int):
         path.write_bytes(whole[:first] + bytes(4096) + whole[first + 4096 :])
@@ -82,7 +97,7 @@ def test_a_model_that_the_second_release_saved_from_a_coarse_catalog_says_so(pat
     precursors, metadata = read_table(path)
     precursors["time"] = precursors["time"].dt.floor("D")
     metadata["saved_model"]["catalog"]["first_event"] = precursors["time"][0].isoformat()
-    write_table(path, precursors, {key: metadata[key] for key in ("simulated", "saved_model")})
+    write_as_the_second_release(path, precursors, metadata)
     opened = eepas_core.load_model(path)
     (finding,) = (one for one in opened.findings if one["kind"] == "coarse_times")
     assert finding["message"] in opened.warnings
