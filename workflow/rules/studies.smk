@@ -8,7 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-RELEASE = "0.2.0"
+RELEASE = "0.3.0"
 ROOT = Path(workflow.snakefile).resolve().parents[2]
 # False if another workflow imports or includes this one.
 IS_MAIN = Path(workflow.basedir).resolve() in (ROOT, ROOT / "workflow")
