@@ -2,7 +2,7 @@ from pathlib import Path
 
 from eepas_app.report.comparison import compare_studies
 from eepas_app.workflow.job import running
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.evaluation.records import Evaluation
 from eepas_core.models.eepas.records import EepasFit
 

@@ -1,21 +1,12 @@
-from eepas_app.workflow.inputs import read_learning_set
 from eepas_app.workflow.job import running
+from eepas_app.workflow.stage_inputs import read_likelihood, read_start
 from eepas_core.models.eepas.fit import fit_stage, search
-from eepas_core.models.eepas.records import Search, StageFit
+from eepas_core.models.eepas.records import Search
 from eepas_core.models.eepas.settings import StageSettings
-from eepas_core.models.eepas.stages import first_start, likelihood_of, problem_of
-from eepas_core.models.ppe.fit import PpeFit
-from eepas_core.psi.records import PsiScaling
+from eepas_core.models.eepas.stages import problem_of
 
 with running(snakemake) as job:
-    _, learning = read_learning_set(job, snakemake.input)
-    ppe = job.read(snakemake.input.ppe, PpeFit).parameters
-    likelihood = likelihood_of(job.study, learning, ppe, job.read_table(snakemake.input.weights))
-    scaling = job.read_if_given(snakemake.input.psi, PsiScaling)
-    previous = job.read_if_given(snakemake.input.previous, StageFit) or first_start(
-        job.study, scaling
-    )
-
+    likelihood, previous = read_likelihood(job, snakemake.input), read_start(job, snakemake.input)
     stage = StageSettings(**snakemake.params.stage)
     problem = problem_of(job.study, likelihood, stage, previous)
     searches = [job.read(path, Search) for path in snakemake.input.starts] or [

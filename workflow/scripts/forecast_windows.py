@@ -1,7 +1,7 @@
 from eepas_app.workflow.forecast_inputs import read_fits
 from eepas_app.workflow.inputs import read_dataset
 from eepas_app.workflow.job import running
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.forecast.store import write_windows
 from eepas_core.periods import next_window
 

@@ -1,6 +1,6 @@
 from eepas_app.workflow.job import running
 from eepas_core.catalog.health.stage import diagnose
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.region.regions import Regions
 
 with running(snakemake) as job:

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from eepas_app.workflow.job import running
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.evaluation.refits import history
 from eepas_core.fitted.parameters import Parameters
 from eepas_core.models.base.interface import Fit

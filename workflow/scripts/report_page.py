@@ -7,7 +7,7 @@ from eepas_app.report.page import write_report
 from eepas_app.report.results import Results, Setup
 from eepas_app.workflow.job import running
 from eepas_core.catalog.health.findings import Health
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.evaluation.records import Evaluation, Horizons, Refits, Validation
 from eepas_core.evaluation.rivals.records import Rivals

@@ -12,7 +12,6 @@ from eepas_app.issuing.forecast_files import write_forecast_files, write_simulat
 from eepas_app.issuing.request import Request
 from eepas_app.provenance import provenance
 from eepas_catalog import clock
-from eepas_catalog.download.transfer import public_form
 from eepas_catalog.errors import InputError
 from eepas_core.answers.wording import raised_warnings, recent_in_words
 from eepas_core.artefacts import Record, plain, read_json, write_json
@@ -25,8 +24,6 @@ from eepas_core.forecast.background import Background
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.models.base.query import Query
 from eepas_core.periods import Window, days_between
-from eepas_core.study.mappings import Settings
-from eepas_core.study.study import Study
 
 
 class Issue(NamedTuple):
@@ -68,7 +65,8 @@ def issue_forecast(
         test = fitted.provenance.test
         recent = recent_in_words(fitted, record["recent_earthquakes"])
         inputs = list(map(str, input_files))
-        made_from = provenance(_public_settings(fitted.study), inputs, fitted.data.simulated)
+        settings = fitted.study.model_dump(exclude={"folder"})
+        made_from = provenance(settings, inputs, fitted.data.simulated)
         record |= made_from.model_dump() | {
             "written": f"{clock.now():%Y-%m-%dT%H:%M:%S}+00:00",
             "horizon": request.horizon(fitted),
@@ -112,12 +110,3 @@ def _numbers(fitted: FittedStudy, forecasts: dict[str, Forecast], window: Window
         "long_term": background.long_term(lowest=edges[0], highest=edges[-1]),
         "recent_earthquakes": background.recent_earthquakes(lowest=edges[0]),
     }
-
-
-def _public_settings(study: Study) -> Settings:
-    """An issue may be published, and the catalog's address may hold a password."""
-    settings = study.model_dump(exclude={"folder"})
-    for key in ("url", "fdsn"):
-        if address := settings["catalog"][key]:
-            settings["catalog"][key] = public_form(address)
-    return settings

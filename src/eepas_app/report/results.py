@@ -10,7 +10,7 @@ from eepas_app.report.fits import AnyFit
 from eepas_app.report.outlook import Outlook
 from eepas_core.artefacts import Record, read_arrow
 from eepas_core.catalog.health.findings import Health
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.evaluation.records import (
     Evaluation,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from eepas_app.workflow.job import Job
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import Learning

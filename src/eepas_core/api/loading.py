@@ -15,7 +15,8 @@ from eepas_core.api.model import Model
 from eepas_core.catalog import downloads
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.health.stage import diagnose
-from eepas_core.catalog.intake import CatalogRecord, take_in_catalog
+from eepas_core.catalog.intake import take_in_catalog
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.evaluation.track_record import UNTESTED
 from eepas_core.fitted.catalog_checks import check_catalog
 from eepas_core.fitted.fit_provenance import (

@@ -3,15 +3,14 @@
 from typing import Any, NamedTuple
 
 import pandas as pd
-from pydantic import ConfigDict
 
 from eepas_catalog.download.fetch import is_users_own
 from eepas_catalog.errors import InputError
 from eepas_catalog.parse.events import Catalog
 from eepas_catalog.reader import read_catalog
 from eepas_core.catalog.health.missing_data import find_missing_data
-from eepas_core.catalog.missing_data import MissingData
-from eepas_core.catalog.selection import Selection, select
+from eepas_core.catalog.record import CatalogRecord
+from eepas_core.catalog.selection import select
 from eepas_core.catalog.simulated_label import is_labelled_simulated
 from eepas_core.region.regions import Regions
 from eepas_core.region.setup import build_regions
@@ -23,20 +22,6 @@ _NOT_DOWNLOADED = (
     "`catalog.path` is used as it is, since there is no record of its download from "
     "`catalog.fdsn`. If it may not cover this region, period and m0, move it away."
 )
-
-
-class CatalogRecord(Selection):
-    """With the reader's summary: `rows_read`, `set_aside` and their examples."""
-
-    model_config = ConfigDict(extra="allow")
-
-    simulated: bool
-    files: list[dict[str, Any]]
-    missing_data: MissingData = MissingData()
-
-    @property
-    def name(self) -> str:
-        return ", ".join(file["name"] for file in self.files)
 
 
 class Intake(NamedTuple):

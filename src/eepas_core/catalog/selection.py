@@ -14,9 +14,9 @@ from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.outside import is_within_reach
 from eepas_core.catalog.precision.draws import in_order
 from eepas_core.catalog.precision.magnitudes import LARGE_ABOVE_TARGET, spread_magnitudes
+from eepas_core.catalog.record import Selection
 from eepas_core.catalog.rounding import TOLERANCE, round_half_up
 from eepas_core.periods import days_between
-from eepas_core.records import Result
 from eepas_core.region.regions import Regions
 from eepas_core.study.catalog import Filters, MergeLimits
 from eepas_core.study.scope import Step
@@ -26,18 +26,6 @@ RECENT_EVENTS = 200  # that show how quiet a catalog can be at one end
 _LONG_SILENCE = 30  # mean gaps between events
 _SOME_TARGETS, _MANY_TARGETS = 0.1, 0.3  # shares that the depth limit may take
 _MANY_MERGED = 0.01  # of the precursors
-
-
-class Selection(Result):
-    removed: dict[str, int]
-    target_size_removed: dict[str, int] = {}  # of those, the events in R from m_T up
-    target_size_kept: int = 0
-    precursors: int
-    without_depth: int
-    first_event: str
-    last_event: str
-    complete_until: str
-    warnings: list[str] = []
 
 
 class Selected(NamedTuple):

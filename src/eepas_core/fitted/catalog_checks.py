@@ -8,7 +8,7 @@ import numpy as np
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.catalog.health.findings import Health
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.catalog.selection import starts_late
 from eepas_core.fitted.fit_provenance import Past
 from eepas_core.models.base.dataset import Dataset

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from eepas_catalog import clock
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.catalog.selection import RECENT_EVENTS
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.periods import days_between

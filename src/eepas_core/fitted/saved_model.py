@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import Record, plain, read_table, write_table
 from eepas_core.catalog.health.findings import Health
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fit_provenance import FitProvenance
 from eepas_core.fitted.fitted_study import FittedStudy

@@ -6,7 +6,7 @@ from numbers import Real
 from dateutil.relativedelta import relativedelta
 
 from eepas_catalog.errors import InputError
-from eepas_core.catalog.selection import Selection
+from eepas_core.catalog.record import Selection
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.registry import PAPERS_MODELS
 from eepas_core.periods import Window, add_days, days_between, following_month, written

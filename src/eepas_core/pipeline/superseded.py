@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain, read_json, read_table
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.fitted.parameters import Run, read_run
 from eepas_core.fitted.staleness import staleness
 from eepas_core.models.base.dataset import Dataset
@@ -87,7 +87,9 @@ def _catalog_of(run: Run, study: Study, present: Dataset) -> Dataset:
         precursors, _ = read_table(folder / "catalog.parquet")
         record = CatalogRecord.model_validate(read_json(folder / "catalog.json"))
         regions = Regions.from_record(read_json(folder / "regions.json"))
-        candidates.insert(0, dataset_of(study, precursors, record, regions))
+        beyond = folder / "outside.parquet"
+        outside = read_table(beyond)[0] if beyond.exists() else None
+        candidates.insert(0, dataset_of(study, precursors, record, regions, outside))
     for data in candidates:
         state = staleness(run, study, data)
         then, now = state.precursors_then, state.precursors_now

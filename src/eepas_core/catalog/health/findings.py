@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Literal, Self
 
-from pydantic import BaseModel
+from eepas_core.records import Result
 
 Kind = Literal[
     "gap",
@@ -21,7 +21,7 @@ Severity = Literal["warning", "note"]  # a warning changes the results; a note d
 Period = tuple[date, date]  # half-open
 
 
-class Box(BaseModel, frozen=True):
+class Box(Result):
     """As in a study file: west is above east across the antimeridian."""
 
     lon: tuple[float, float]
@@ -39,7 +39,7 @@ class Box(BaseModel, frozen=True):
         return f"longitudes {west:g} to {east:g}, latitudes {south:g} to {north:g}"
 
 
-class Finding(BaseModel, frozen=True):
+class Finding(Result):
     kind: Kind
     severity: Severity
     message: str
@@ -48,7 +48,7 @@ class Finding(BaseModel, frozen=True):
     where: Box | None = None  # None for all of S
 
 
-class Health(BaseModel, frozen=True):
+class Health(Result):
     findings: tuple[Finding, ...] = ()  # warnings first
 
     def after(self, findings: Iterable[Finding]) -> "Health":

@@ -6,7 +6,7 @@ import pandas as pd
 
 from eepas_core.catalog.health.check import check_health
 from eepas_core.catalog.health.findings import Health
-from eepas_core.catalog.intake import CatalogRecord
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.region.regions import Regions
 from eepas_core.study.study import Study
 

@@ -1,7 +1,7 @@
 """Score someone else's forecast beside our models, on what they have in common."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +12,45 @@ from eepas_core.arrays import Floats
 from eepas_core.evaluation.comparison import Outcome, compare
 from eepas_core.evaluation.rivals.files import RivalGrid, read_rival
 from eepas_core.evaluation.rivals.overlap import Depths, Overlap
-from eepas_core.evaluation.rivals.records import RivalScore
+from eepas_core.evaluation.rivals.records import Rivals, RivalScore
 from eepas_core.evaluation.window_scores import between, events_on_grid
 from eepas_core.forecast.gridded import Forecast
+from eepas_core.models.base.dataset import Dataset
 from eepas_core.periods import Window, days_between
 from eepas_core.region.grid import Grid
+from eepas_core.study.study import Study
 
 _Outcome = tuple[Floats, float]  # in one window: the rate at each target, and the expected number
+
+
+def score_rivals(
+    study: Study,
+    data: Dataset,
+    our_forecasts: Callable[[list[Window]], Iterable[dict[str, Forecast]]],
+) -> Rivals:
+    """Each of `evaluation.rivals`. `our_forecasts` must cover the windows that it is given."""
+    scores = []
+    for name, rival in study.evaluation.rivals.items():
+        windows = rival.windows(study.testing_windows)
+        theirs: RivalGrid | dict[str, str]
+        if rival.is_per_window:
+            theirs = dict(zip(dict(windows), rival.files(windows), strict=True))
+        else:
+            theirs = read_rival(rival.path)
+        score = score_rival(
+            theirs,
+            our_forecasts(windows),
+            data.catalog,
+            name=name,
+            period=(rival.start, rival.end),
+            complete_until=data.complete_until,
+            no_data=data.no_data,
+            min_depth_km=study.catalog.min_depth_km,
+            max_depth_km=study.catalog.max_depth_km,
+            seed=study.evaluation.seed,
+        )
+        scores.append(score)
+    return Rivals(rivals=scores)
 
 
 def score_rival(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # loads `special` on first use, so a job that does not need it is spared it
 
 from eepas_core.arrays import Floats, Integers
 
@@ -46,4 +46,6 @@ class Poisson(CountDistribution):
         return -math.expm1(-self.mean)
 
     def cumulative(self, level: float) -> Floats:
-        return special.pdtr(np.arange(int(self.mean + 12 * math.sqrt(self.mean) + 10)), self.mean)
+        return scipy.special.pdtr(
+            np.arange(int(self.mean + 12 * math.sqrt(self.mean) + 10)), self.mean
+        )

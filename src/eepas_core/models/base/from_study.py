@@ -1,24 +1,20 @@
 """What the models are given, made from a study's settings."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from eepas_core.catalog.outside import Depths
 from eepas_core.catalog.precision.spreading import Spreading
+from eepas_core.catalog.record import CatalogRecord
 from eepas_core.models.base.dataset import Dataset, learning_set
 from eepas_core.models.base.events import Learning, Thresholds
 from eepas_core.region.regions import Regions
 from eepas_core.study.study import Study
 
-if TYPE_CHECKING:
-    from eepas_core.catalog.intake import CatalogRecord
-
 
 def dataset_of(
     study: Study,
     precursors: pd.DataFrame,
-    record: "CatalogRecord",
+    record: CatalogRecord,
     regions: Regions,
     outside: pd.DataFrame | None = None,
 ) -> Dataset:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
+import scipy  # loads `special` on first use, so a job that does not need it is spared it
 
 from eepas_core.arrays import Floats
 from eepas_core.models.base.events import Events, Thresholds
@@ -62,8 +62,12 @@ class Corner:
     def probabilities(self, starts: Floats) -> Floats:
         """Of each of `magnitudes`, from the events before each start, as [start, corner]."""
         log_prior = -0.5 * ((self.magnitudes - _PRIOR_MEAN) / _PRIOR_DEVIATION) ** 2
-        posterior = softmax(log_prior + self._evidence[self.large.count_before(starts)], axis=1)
-        return (1 - _SHARE_OF_PRIOR) * posterior + _SHARE_OF_PRIOR * softmax(log_prior)
+        posterior = scipy.special.softmax(
+            log_prior + self._evidence[self.large.count_before(starts)], axis=1
+        )
+        return (1 - _SHARE_OF_PRIOR) * posterior + _SHARE_OF_PRIOR * scipy.special.softmax(
+            log_prior
+        )
 
     def target_shares(self, starts: Floats, edges: Floats, beta: float) -> Floats:
         """For each target, the earthquakes in each bin from m_T up, as [start, bin]."""

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import ndtr
+import scipy  # loads `special` on first use, so a job that does not need it is spared it
 
 from eepas_core.arrays import Floats
 from eepas_core.kernels.special import SQRT_2PI, gauss_legendre
@@ -121,7 +121,7 @@ class PrecursorShares:
         lags = np.log10([shortest, longest])[..., None] - a_T  # [end, period, time, scaling]
         z = (lags[..., None] - p.b_T * x) / p.sigma_T
         density = np.exp(-z * z / 2) / (SQRT_2PI * p.sigma_T)
-        ends = np.array([ndtr(z), -density, -density * z])
+        ends = np.array([scipy.special.ndtr(z), -density, -density * z])
         return np.einsum("qptsx,t->qpx", ends[:, 1] - ends[:, 0], _TIME_WEIGHTS / len(a_T))
 
 

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr
+import scipy  # loads `special` on first use, so a job that does not need it is spared it
 
 from eepas_core.arrays import Floats
 from eepas_core.kernels.eepas import Scaling
@@ -81,7 +81,7 @@ def delta_z(m: Floats, p: EepasParameters, thresholds: Thresholds) -> Floats:
 
 def log_delta(m: Floats, p: EepasParameters, thresholds: Thresholds) -> Floats:
     """ln Δ(m). Δ itself underflows inside ordinary bounds."""
-    return log_ndtr(delta_z(m, p, thresholds))
+    return scipy.special.log_ndtr(delta_z(m, p, thresholds))
 
 
 def magnitude_scale(p: EepasParameters) -> float:
