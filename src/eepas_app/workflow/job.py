@@ -1,7 +1,5 @@
 """What every script of the workflow needs: its study, its log, its threads and its receipt."""
 
-import atexit
-import gc
 import json
 import os
 import sys
@@ -75,7 +73,6 @@ class Job:
 def running(snakemake: Any) -> Iterator[Job]:
     """Run a script's body as a job. Bad input ends it with a message in its log."""
     started = time.monotonic()
-    atexit.register(gc.freeze)  # Python would search every object for garbage as it exits
     # One BLAS thread, so that sums round alike on a machine of any size.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the libraries that are loaded later
     with Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1) as log:
