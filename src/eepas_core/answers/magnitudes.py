@@ -1,6 +1,7 @@
 """The magnitudes that a question is about, and which models can answer for them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,6 +18,7 @@ from eepas_core.region.grid import magnitude_edges
 NO_UPPER_LIMIT = 10.0  # larger than any earthquake on record
 _BIN_WIDTH = 0.1
 _NOTABLE_SHARE = 1 / 20
+_SMALLEST_IN_WORLD = 2.45  # whatever the catalog holds
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Magnitudes:
         limits, edge = fitted.study.magnitudes, scale_of(fitted).lower_edge
         smallest, largest = limits.m_target, limits.m_max
         if extrapolating_models(fitted):
-            smallest, largest = limits.m0, NO_UPPER_LIMIT
+            smallest, largest = _SMALLEST_IN_WORLD if fitted.world else limits.m0, NO_UPPER_LIMIT
         if not (math.isfinite(magnitude) and edge(smallest) <= edge(magnitude) < edge(largest)):
             raise InputError(
                 f"The study forecasts M {smallest:g} up to {largest:g}, not M {magnitude:g}. "
@@ -92,6 +94,17 @@ class Magnitudes:
         edges = np.array([edge(self.lowest), edge(m_max), NO_UPPER_LIMIT])
         kept, left_out = law.per_target(np.array([fitted.data.days(start)]), edges)[0]
         return float(left_out / (kept + left_out))
+
+    def notices(self, fitted: FittedStudy, model: str) -> Iterator[str]:
+        """What is doubtful about that model's answer for these magnitudes."""
+        if notice := self.cut_off_notice(fitted, model):
+            yield notice
+        edge, m0 = scale_of(fitted).lower_edge, fitted.study.magnitudes.m0
+        if edge(self.lowest) < edge(m0):
+            yield (
+                f"The catalog is used from M {m0:g} up here, so the numbers from "
+                f"M {self.lowest:g} up are extrapolated, and less sure."
+            )
 
     def cut_off_notice(self, fitted: FittedStudy, model: str) -> str | None:
         """A warning, if a limit that nobody asked for takes over a twentieth of its answer."""

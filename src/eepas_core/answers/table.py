@@ -1,10 +1,13 @@
 """One table of answers, for several places, magnitudes and horizons."""
 
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 from threadpoolctl import threadpool_limits
 
 from eepas_catalog.errors import InputError
@@ -13,9 +16,11 @@ from eepas_core.answers.magnitudes import Magnitudes
 from eepas_core.answers.places import DEFAULT_RADIUS_KM, Place, locate
 from eepas_core.answers.probability import RANGE_LEVEL, query_for
 from eepas_core.fitted.fitted_study import FittedStudy
+from eepas_core.forecast.windows import Start
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.periods import Window, days_between
 from eepas_core.region.places import Area, Town
+from eepas_core.region.projection import GEOD
 
 _COLUMNS = [
     *("place", "longitude", "latitude", "radius_km", "start", "end", "days", "magnitude", "m_max"),
@@ -25,6 +30,30 @@ _COLUMNS = [
 _OUTSIDE = "outside the study's region: no forecast"
 _NOTABLE_SHARE_OUTSIDE = 0.05
 _NAMES_IN_A_WARNING = 5
+
+
+def by_study(
+    fitted: FittedStudy, listed: list[Town | Area], radius_km: float | None, start: Start
+) -> Iterator[tuple[FittedStudy, list[Town | Area]]]:
+    """Each run of places that one study answers for. Only a world model has more than one."""
+    if not fitted.world:
+        yield fitted, listed
+        return
+    studies = ((fitted.around(*_circle_of(each, radius_km), start), each) for each in listed)
+    for study, run in groupby(studies, key=itemgetter(0)):
+        yield study, [each for _, each in run]
+
+
+def _circle_of(listed: Town | Area, radius_km: float | None) -> tuple[float, float, float]:
+    """The longitude, latitude and radius of one that holds the place."""
+    if isinstance(listed, Town):
+        return listed.longitude, listed.latitude, listed.radius_km or radius_km or DEFAULT_RADIUS_KM
+    if not listed.shape.geographic:
+        raise InputError(f"{listed.name} is in km. Give it in degrees of longitude and latitude.")
+    corners = shapely.get_coordinates(listed.shape.geometry)
+    centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    metres = GEOD.inv(*np.broadcast_to(centre, corners.shape).T, *corners.T)[2]
+    return centre[0], centre[1], metres.max() / 1000
 
 
 def answer_table(
@@ -84,7 +113,8 @@ def table_notices(
             f"The chances from {wording.labels([model])} take earthquakes to be independent. "
             "Those from the ensemble allow for clustering."
         )
-    yield from filter(None, (magnitudes.cut_off_notice(fitted, model) for magnitudes in ranges))
+    for magnitudes in ranges:
+        yield from magnitudes.notices(fitted, model)
 
 
 def _about_place(

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from eepas_catalog.errors import InputError
 from eepas_core.answers.magnitudes import extrapolating_models
 from eepas_core.arrays import Floats
-from eepas_core.fitted.fitted_study import FittedStudy
+from eepas_core.fitted.fitted_study import GROUP_KM, FittedStudy
 from eepas_core.forecast.windows import moment, unseen_days, written
 from eepas_core.models.base.dataset import learning_set
 from eepas_core.models.base.events import TOLERANCE, Learning, Thresholds
@@ -57,13 +57,17 @@ def rate_density(
         return np.empty(shape)
     longitudes, latitudes, m, times = (column.ravel() for column in columns)
 
-    _check_places(fitted, longitudes, latitudes)
-    _check_magnitudes(fitted, model, m)
-    _check_times(fitted, model, times)
-    t = (times - np.datetime64(fitted.data.origin)) / np.timedelta64(1, "D")
-    x, y = fitted.data.regions.projection.to_km(longitudes, latitudes)
-    with threadpool_limits(1):
-        density = _density(fitted.forecasters.by_name[model], t, m, x, y)
+    density = np.empty(len(m))
+    for rows in fitted.groups(longitudes, latitudes):
+        place, last = (longitudes[rows], latitudes[rows]), times[rows].max().item()
+        own = fitted.around(place[0][0], place[1][0], GROUP_KM, last)
+        _check_places(own, *place)
+        _check_magnitudes(own, model, m)
+        _check_times(own, model, times)
+        t = (times[rows] - np.datetime64(own.data.origin)) / np.timedelta64(1, "D")
+        x, y = own.data.regions.projection.to_km(*place)
+        with threadpool_limits(1):
+            density[rows] = _density(own.forecasters.by_name[model], t, m[rows], x, y)
     return density.reshape(shape) if shape else float(density[0])
 
 

@@ -13,7 +13,7 @@ from eepas_core.answers.explanation import explanation
 from eepas_core.answers.magnitudes import Magnitudes, scale_of
 from eepas_core.answers.places import circle
 from eepas_core.answers.probability import answer, query_for
-from eepas_core.answers.table import answer_table, table_notices
+from eepas_core.answers.table import answer_table, by_study, table_notices
 from eepas_core.api.evaluating import evaluate_period
 from eepas_core.api.inspecting import LearningLikelihood, rate_density
 from eepas_core.api.notebook import model_as_html
@@ -74,9 +74,8 @@ class Model:
         >>> 0.5 < forecast.total < 3  # earthquakes of target size in the region
         True
         """
-        name = self._checked(model)
-        window = self._fitted.window(start, months, days, [name])
-        return self._fitted.forecasts(window, [name])[name]
+        name, fitted = self._checked(model), self._fitted.mapped(start)
+        return fitted.forecasts(fitted.window(start, months, days, [name]), [name])[name]
 
     def probability(
         self,
@@ -104,13 +103,14 @@ class Model:
         >>> answer["count_range"]["ensemble"]  # holds the count in 95% of cases
         [0, 0]
         """
-        magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
-        place = circle(self._fitted.data.regions, longitude, latitude, radius_km)
-        names = magnitudes.models(self._fitted)
-        window = self._fitted.window(start, months, days, names)
-        if notice := magnitudes.cut_off_notice(self._fitted, names[0]):
+        fitted = self._fitted.around(longitude, latitude, radius_km, start)
+        magnitudes = Magnitudes.checked(fitted, magnitude, m_max)
+        place = circle(fitted.data.regions, longitude, latitude, radius_km)
+        names = magnitudes.models(fitted)
+        window = fitted.window(start, months, days, names)
+        for notice in magnitudes.notices(fitted, names[0]):
             warn(notice, stacklevel=2)
-        return answer(self._fitted, place, window, magnitudes)
+        return answer(fitted, place, window, magnitudes)
 
     def probability_table(
         self,
@@ -144,10 +144,13 @@ class Model:
         ranges = [Magnitudes.checked(fitted, each, m_max) for each in lowest]
         name = self._answering(model, ranges)
         listed = read_places(places, name_column, as_points=radius_km is not None)
-        windows = []
-        for in_months, in_days in product(_as_list(months), _as_list(days)):
-            windows.append(fitted.window(start, in_months, in_days, [name]))
-        table = answer_table(fitted, listed, radius_km, windows, ranges, name)
+        horizons, tables = list(product(_as_list(months), _as_list(days))), []
+        for own, places_in_it in by_study(fitted, listed, radius_km, start):
+            windows = []
+            for in_months, in_days in horizons:
+                windows.append(own.window(start, in_months, in_days, [name]))
+            tables.append(answer_table(own, places_in_it, radius_km, windows, ranges, name))
+        table = pd.concat(tables, ignore_index=True)
         for notice in table_notices(fitted, table, radius_km, ranges):
             warn(notice, stacklevel=2)
         return table
@@ -177,12 +180,13 @@ class Model:
         >>> list(why.attrs["components"])
         ['long_term', 'precursors', 'aftershocks']
         """
-        magnitudes = Magnitudes.checked(self._fitted, magnitude, m_max)
+        fitted = self._fitted.around(longitude, latitude, radius_km, start)
+        magnitudes = Magnitudes.checked(fitted, magnitude, m_max)
         name = self._answering(model, [magnitudes])
-        place = circle(self._fitted.data.regions, longitude, latitude, radius_km)
-        window = self._fitted.window(start, months, days, [name])
-        query = query_for(self._fitted, [place], [window], magnitudes.for_model(self._fitted, name))
-        return explanation(self._fitted.forecasters.by_name[name], query, self._fitted.data)
+        place = circle(fitted.data.regions, longitude, latitude, radius_km)
+        window = fitted.window(start, months, days, [name])
+        query = query_for(fitted, [place], [window], magnitudes.for_model(fitted, name))
+        return explanation(fitted.forecasters.by_name[name], query, fitted.data)
 
     def rate_density(
         self, longitude: Any, latitude: Any, *, magnitude: Any, time: Any, model: str | None = None
@@ -234,9 +238,9 @@ class Model:
         >>> float(events["magnitude"].min())
         2.5
         """
-        window = self._fitted.window(start, months, days, ["etas"])
-        scale = scale_of(self._fitted)
-        return simulated_catalogs(self._fitted.forecasters, scale, window, catalogs, seed, model)
+        fitted = self._fitted.mapped(start)
+        window, scale = fitted.window(start, months, days, ["etas"]), scale_of(fitted)
+        return simulated_catalogs(fitted.forecasters, scale, window, catalogs, seed, model)
 
     def evaluate(
         self,
@@ -256,7 +260,7 @@ class Model:
         >>> scores["observed"] > 0 and isinstance(gain, float)
         True
         """
-        return evaluate_period(self._fitted, start, end, months, days)
+        return evaluate_period(self._of_a_study("evaluate"), start, end, months, days)
 
     def decluster(self, seed: int = 0) -> pd.DataFrame:
         """The precursors, each with its probability under ETAS of being background.
@@ -269,7 +273,7 @@ class Model:
         >>> 0 < len(events[events["is_background"]]) < len(events)
         True
         """
-        return decluster(self._fitted.forecasters.by_name, seed)
+        return decluster(self._of_a_study("decluster").forecasters.by_name, seed)
 
     def save(self, path: str | Path) -> None:
         """Write one file, with the precursors in it, from which `load_model` needs no other.
@@ -278,10 +282,18 @@ class Model:
         >>> eepas.load_model("model.parquet").parameters == model.parameters
         True
         """
-        save_model(self._fitted, path)
+        if self._fitted.world:
+            self._fitted.world.save(Path(path))
+        else:
+            save_model(self._fitted, path)
 
     def _repr_html_(self) -> str:
         return model_as_html(self._fitted)
+
+    def _of_a_study(self, method: str) -> FittedStudy:
+        if self._fitted.world:
+            raise InputError(f"`{method}` needs a study's own long catalog. Fit a study for it.")
+        return self._fitted
 
     def _checked(self, model: str | None) -> str:
         """That model; by default, the best."""

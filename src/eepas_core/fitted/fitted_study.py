@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Protocol
 from warnings import warn
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eepas_catalog import clock
+from eepas_core.arrays import Floats, Integers
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.intake import CatalogRecord
 from eepas_core.evaluation.track_record import UNTESTED
@@ -19,6 +23,23 @@ from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.taper import low_corner_warning
 from eepas_core.periods import Window
 from eepas_core.study.study import Study
+
+GROUP_KM = 500.0  # from the first point of a group to the farthest
+
+
+class World(Protocol):
+    """A world model with a catalog. It sets up a regional study for each question."""
+
+    @property
+    def description(self) -> str: ...
+    @property
+    def test_lines(self) -> list[str]: ...
+    def around(
+        self, longitude: float, latitude: float, radius_km: float, start: Start
+    ) -> "FittedStudy": ...
+    def mapped(self, start: Start) -> "FittedStudy": ...
+    def groups(self, longitude: Floats, latitude: Floats) -> list[Integers]: ...
+    def save(self, path: Path) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +55,22 @@ class FittedStudy:
     provenance: FitProvenance
     downloaded: datetime | None = None  # when, if the catalog is a live one
     superseded_notice: str | None = None  # if stored parameters were just fitted again
+    world: World | None = None  # if this was set up by a world model
+    scenario: str | None = None  # its label, if the catalog holds a supposed earthquake
+
+    def around(
+        self, longitude: float, latitude: float, radius_km: float, start: Start = None
+    ) -> "FittedStudy":
+        """The study that answers for that circle from `start` on. A regional one is its own."""
+        return self.world.around(longitude, latitude, radius_km, start) if self.world else self
+
+    def mapped(self, start: Start) -> "FittedStudy":
+        """The study whose grid is forecast from `start` on."""
+        return self.world.mapped(start) if self.world else self
+
+    def groups(self, longitude: Floats, latitude: Floats) -> list[Integers]:
+        """The rows of the points that one study can answer for. They lie near the first of each."""
+        return self.world.groups(longitude, latitude) if self.world else [np.arange(len(latitude))]
 
     @property
     def data(self) -> Dataset:
@@ -50,6 +87,8 @@ class FittedStudy:
 
     def test_lines_for(self, days: float | None) -> list[str]:
         """How the leading models did in their test, to be quoted beside a forecast that long."""
+        if self.world:
+            return self.world.test_lines
         if not (test := self.provenance.test):
             return [UNTESTED]
         return [test.in_words(name, days) for name in test.leaders(self.models)]

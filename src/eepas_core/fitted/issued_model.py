@@ -19,10 +19,14 @@ from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.saved_model import Saved, checked_model, stored_events
 
 MODEL_FILE, PRECURSORS_FOLDER = "model.json", "precursors"
+WORLD_FILE = "world.npz"  # in place of both, for an issue from a world model
 
 
 def keep_model(fitted: FittedStudy, folder: Path) -> None:
     """`folder` is the issue that is being written, directly inside its archive."""
+    if fitted.world:
+        fitted.world.save(folder / WORLD_FILE)
+        return
     precursors, saved = stored_events(fitted), plain(Saved.of(fitted))
     pieces = []
     for period, events in precursors.groupby(_period_of(precursors["time"]), sort=False):
@@ -47,9 +51,9 @@ def keep_model(fitted: FittedStudy, folder: Path) -> None:
 
 
 def is_issue(source: Any) -> bool:
-    return isinstance(source, str | Path) and all(
-        Path(source, name).is_file() for name in (MODEL_FILE, "issue.json")
-    )
+    if not (isinstance(source, str | Path) and Path(source, "issue.json").is_file()):
+        return False
+    return any(Path(source, name).is_file() for name in (MODEL_FILE, WORLD_FILE))
 
 
 def read_issued_model(folder: str | Path) -> tuple[Saved, pd.DataFrame]:

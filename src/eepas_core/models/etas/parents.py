@@ -58,10 +58,15 @@ class PastEvents:
         Where Mc is raised, each event from Mc up also stands for the e^(β (Mc − m0)) − 1 smaller
         ones that come with it, by the Gutenberg–Richter law. Those that were seen add nothing more.
         """
-        m, beta, hidden = self.events.m, self.limits.beta, self.mc - self.limits.m0
+        m, beta, hidden = self.events.m, self.limits.beta, self._stood_for
         own = np.where(self.is_large, 0, p.productivity(m - self.limits.m0))
         missed = p.K * beta * hidden * exprel((p.alpha - beta) * hidden) * np.exp(beta * hidden)
         return np.where(m >= self.mc - TOLERANCE, own + missed, 0) * self.share_triggered
+
+    @property
+    def _stood_for(self) -> Floats:
+        """The span of magnitudes under Mc that each event stands for."""
+        return self.mc - self.limits.m0
 
     @cached_property
     def _short_term(self) -> tuple[Floats, Integers]:

@@ -62,8 +62,7 @@ class Sequences:
         self.past, self.law, events = past, law, past.events
         self.rows = np.flatnonzero(past.is_large)
         self.shocks = events[self.rows]
-        triggered, background = _other_rates(past, p)
-        self.local_factor = _local_factor(past, law, background)
+        triggered, background, self.local_factor = self._setting(p)
         self.productivity = self.local_factor * law.productivity(self.shocks.m - past.limits.m0)
         self._epicentres = Sources(
             self.shocks.x,
@@ -89,6 +88,11 @@ class Sequences:
         table = table[np.argsort(table[:, 0], kind="stable")]
         shock, event = table[:, :2].T.astype(np.int64)
         self.evidence = Evidence(shock, event, events.t[event] - self.shocks.t[shock], table[:, 2])
+
+    def _setting(self, p: EtasParameters) -> tuple[Floats, Floats, Floats]:
+        """The two results of `_other_rates`, and that of `_local_factor`."""
+        triggered, background = _other_rates(self.past, p)
+        return triggered, background, _local_factor(self.past, self.law, background)
 
     def posterior(self, cut_offs: Floats) -> tuple[Floats, Floats]:
         """The mean and the gamma shape of z, from the events before each cut-off: [shock, time]."""
