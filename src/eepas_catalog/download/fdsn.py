@@ -79,7 +79,7 @@ def download_events(
         _doubt_empty_gaps(service, events, start)
     shutil.rmtree(progress, ignore_errors=True)
     if not events:
-        raise transfer.TransferError(
+        raise transfer.NoEventsError(
             f"it has no events from {start:%Y-%m-%d} to {end:%Y-%m-%d} in this region at "
             f"magnitude {min_magnitude:g} or more. Check the periods and the regions"
         )

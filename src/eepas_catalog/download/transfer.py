@@ -35,6 +35,10 @@ class UnfinishedReplyError(TransferError):
     """The reply was too slow, or ended early. A smaller request may do better."""
 
 
+class NoEventsError(TransferError):
+    """The service answered, and has nothing to list."""
+
+
 def check_url(url: str) -> None:
     try:
         parts = urlsplit(url)
