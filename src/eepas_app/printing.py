@@ -23,10 +23,10 @@ _ROLES = {"precursors": "as a precursor", "aftershocks": "by its aftershocks"}
 
 
 def answer_lines(
-    fitted: FittedStudy, question: dict[str, Any], answer: dict[str, Any]
+    fitted: FittedStudy, question: dict[str, Any], answer: dict[str, Any], models: list[str]
 ) -> list[str]:
     """`question` holds the arguments of `Model.probability`, and `answer` is what it returned."""
-    names = [name for name in wording.shown(fitted) if name in answer["expected"]]
+    names = [name for name in models if name in answer["expected"]]
     sizes = f"M {question['magnitude']:g} or more{_under(answer['m_max'])}"
     lines = [
         f"The chance of at least one earthquake of {sizes} within "
@@ -42,7 +42,7 @@ def answer_lines(
         lines.append(f"  {MODELS[name].label:9}  {chance}  ({count})")
     lines.append(wording.long_term_in_words(answer["long_term"]))
     lines += wording.recent_in_words(fitted, answer["recent_earthquakes"])
-    lines.append(" ".join(_assumptions(fitted, names)))
+    lines.append(" ".join(_assumptions(fitted, names, models)))
     if (outside := answer["share_outside_region"]) > 0.005:
         lines.append(
             f"{outside:.0%} of the circle lies outside the region that the models were fitted to."
@@ -54,7 +54,7 @@ def _under(m_max: float) -> str:
     return f" (under M {m_max:g})" if m_max < NO_UPPER_LIMIT else ""
 
 
-def _assumptions(fitted: FittedStudy, names: list[str]) -> Iterator[str]:
+def _assumptions(fitted: FittedStudy, names: list[str], asked: list[str]) -> Iterator[str]:
     clustered = [name for name in names if not fitted.forecasters.by_name[name].is_poisson]
     if clustered:
         yield f"Clustering is allowed for in {wording.labels(clustered)}."
@@ -70,7 +70,7 @@ def _assumptions(fitted: FittedStudy, names: list[str]) -> Iterator[str]:
             f"{wording.labels(delayed)} {verb} out the last {delay_days:g} days, and their "
             "aftershocks."
         )
-    if absent := [name for name in wording.shown(fitted) if name not in names]:
+    if absent := [name for name in asked if name not in names]:
         limits = fitted.study.magnitudes
         yield (
             f"There is no answer from {wording.labels(absent)} outside M {limits.m_target:g} to "

@@ -32,7 +32,7 @@ def test_a_forecast_is_issued_in_every_format_with_its_bad_news(
     assert main(["forecast", "--catalog", "new.csv"]) == 0
     printed = capsys.readouterr()
     assert printed.out.startswith("SIMULATED")
-    assert [line.split()[0] for line in printed.out.splitlines()[1:3]] == ["Ensemble", "EEPAS"]
+    assert printed.out.splitlines()[1].startswith("  Ensemble") and "EEPAS" not in printed.out
 
     issued = tested / "results/small/issued/2013-01-01_2014-01-01"
     record = read_json(issued / "forecast.json")
@@ -58,8 +58,29 @@ def test_a_newer_catalog_gives_the_rolling_forecast(folder, small, finished_stud
         assert model.forecast(model=name).rates == pytest.approx(rolling.rates, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("words", "labels"),
+    [
+        (QUESTION, ["Ensemble"]),
+        ([*QUESTION, "--model", "etas"], ["ETAS"]),
+        ([*QUESTION, "--all-models"], ["Ensemble", "EEPAS", "ETAS", "Smoothing", "PPE"]),
+        (["forecast", "--formats=parquet", "--models=ppe,eepas"], ["EEPAS", "PPE"]),
+    ],
+)
+def test_one_model_answers_unless_more_are_asked_for(tested, capsys, words, labels):
+    path = tested / "results/small/evaluation.json"
+    evaluation = read_json(path)
+    evaluation["tests"]["eepas"]["binary_S"]["result"] = "failed"
+    write_json(path, evaluation)
+    assert main(words) == 0
+    printed = capsys.readouterr()
+    assert [line.split()[0] for line in lines_of(printed.out, "")] == labels
+    assert f"{labels[0]} expected" in printed.out
+    assert ("EEPAS expected" in printed.out + printed.err) == ("EEPAS" in labels)
+
+
 def test_a_probability_comes_with_its_test_and_its_reasons(tested, finished_study, capsys):
-    assert main([*QUESTION, "--why"]) == 0
+    assert main([*QUESTION, "--why", "--all-models"]) == 0
     printed, evaluation = capsys.readouterr().out, read_json(finished_study / "evaluation.json")
     for label in ("Ensemble", "EEPAS"):
         counts = f"{evaluation['expected'][label.lower()]:.1f} targets, {evaluation['observed']} "
@@ -90,7 +111,7 @@ def test_failed_tests_are_warnings_and_follow_frozen_parameters(tested):
 
 
 def test_typed_parameters_need_no_learning_or_testing_period(folder, finished_study, capsys):
-    assert main(QUESTION) == 0
+    assert main([*QUESTION, "--model", "eepas"]) == 0
     from_the_run = capsys.readouterr().out
 
     stored = read_json(finished_study / "parameters.json")
@@ -116,7 +137,7 @@ def test_typed_parameters_need_no_learning_or_testing_period(folder, finished_st
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_a_terminal_with_few_letters(folder, monkeypatch, encoding):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding=encoding))
-    assert main(QUESTION) == 0
+    assert main([*QUESTION, "--all-models"]) == 0
     assert b"under M 7.45" in sys.stdout.buffer.getvalue()
 
 
@@ -128,6 +149,8 @@ def test_a_terminal_with_few_letters(folder, monkeypatch, encoding):
         ("probability --lon -22", "give both --lon and --lat"),
         ("probability --places nowhere.csv", "nowhere.csv: cannot read"),
         ("probability --lon -22 --lat -40.2 --days 1,7 --why", "explains one answer"),
+        ("probability --lon -22 --lat -40.2 --days 1,7 --all-models", "from one model"),
+        ("probability --lon -22 --lat -40.2 --magnitude 3 --model eepas", "Choose from ensemble"),
         ("openquake --mechanism normal", "Write it as in"),
         ("openquake --model best", "the models are ensemble"),
         ("forecast --start soon", "not a date"),

@@ -16,13 +16,18 @@ def say(
     raised: list[str],
     windows: Sequence[Window],
     stream: TextIO | None = None,
+    models: list[str] | None = None,
 ) -> None:
-    """Print the answer for those windows and the models' test; then warn, on standard error."""
+    """Print the answer for those windows and its test; then warn, on standard error.
+
+    `models` are those that gave the answer, by default the best.
+    """
+    models = models or fitted.models[:1]
     label = "SIMULATED catalog. " * fitted.data.simulated
-    tests = wording.test_lines(fitted, windows)
+    tests = wording.test_lines(fitted, windows, models)
     print(label + "\n".join(answer + tests), file=stream, flush=True)
     for text in wording.all_warnings(fitted, raised, windows):
-        if text not in tests:
+        if text not in tests and not wording.is_test_of_another(text, fitted, models):
             print(f"Warning: {text}", file=sys.stderr)
 
 

@@ -25,6 +25,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAMES",
         help="the models to issue, such as ensemble,eepas (default: the study's `issuing.models`)",
     )
+    parser.add_argument(
+        "--all-models", action="store_true", help="print every model, and not only the leading one"
+    )
     files = parser.add_mutually_exclusive_group()
     files.add_argument(
         "--formats",
@@ -76,7 +79,10 @@ def run(arguments: argparse.Namespace) -> int:
     record, folder = issue.record, as_typed(issue.folder)
     stream = sys.stderr if arguments.json else sys.stdout
     window = record["start"], record["end"]
-    say(fitted, _in_words(fitted, record), issue.raised, [window], stream)
+    models = [name for name in fitted.models if name in record["expected"]]
+    if not (arguments.all_models or arguments.models):
+        models = models[:1]
+    say(fitted, _in_words(fitted, record, models), issue.raised, [window], stream, models)
     outcome = "Written to" if issue.is_new else "Nothing new: the same forecast is already in"
     print(f"{outcome} {folder}", file=stream)
     if arguments.json:
@@ -101,7 +107,7 @@ def _input_files(fitted: "FittedStudy", arguments: argparse.Namespace) -> list[s
     return [*catalogs, *fitted.study.regions.paths.values()]
 
 
-def _in_words(fitted: "FittedStudy", record: "Record") -> list[str]:
+def _in_words(fitted: "FittedStudy", record: "Record", models: list[str]) -> list[str]:
     from eepas_core.answers import wording
     from eepas_core.models.registry import MODELS
 
@@ -111,8 +117,8 @@ def _in_words(fitted: "FittedStudy", record: "Record") -> list[str]:
         f"{record['start']} up to {record['end']}:",
         *(
             f"  {MODELS[name].label:9}  "
-            + wording.expected_in_words(expected, record["count_range"][name])
-            for name, expected in record["expected"].items()
+            + wording.expected_in_words(record["expected"][name], record["count_range"][name])
+            for name in models
         ),
         wording.long_term_in_words(record["long_term"]),
         *wording.recent_in_words(fitted, record["recent_earthquakes"]),

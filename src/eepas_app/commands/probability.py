@@ -24,19 +24,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     when = parser.add_argument_group("how long", "Give several horizons with commas: --days 1,7,30")
     add = when.add_mutually_exclusive_group().add_argument
-    add("--months", **_several(int), help="the horizon (default: the study's window)")
-    add("--days", **_several(float), help="the horizon in days; 0.25 is six hours")
+    add("--months", **several(int), help="the horizon (default: the study's window)")
+    add("--days", **several(float), help="the horizon in days; 0.25 is six hours")
 
     add = parser.add_argument_group("how large").add_argument
     add(
         "--magnitude",
-        **_several(float),
+        **several(float),
         help="the smallest that counts, or several with commas (default: the study's m_target)",
     )
     add("--m-max", type=float, help="count only those under this (default: no limit)")
 
     add = parser.add_argument_group("what is shown").add_argument
-    add("--model", help="the model for a table or for --why (default: the best)")
+    add("--model", help="the model that answers (default: the best)")
+    add("--all-models", action="store_true", help="print every model, and not only the leading one")
     add("--why", action="store_true", help="split the rate, and list the earthquakes behind it")
     add("--csv", action="store_true", help="print a table as CSV")
 
@@ -46,7 +47,7 @@ def _places(name: str) -> str:
     return name if name.startswith("csep:") else str(Path(name).absolute())
 
 
-def _several(kind: Callable[[str], float]) -> dict[str, Any]:
+def several(kind: Callable[[str], float]) -> dict[str, Any]:
     def numbers(text: str) -> list[float]:
         return [kind(part) for part in text.split(",")]
 
@@ -63,8 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--why explains one answer. Give one point, magnitude and horizon.")
     if arguments.csv and arguments.json:
         raise InputError("--csv and --json are both given. Choose one.")
-    if arguments.model and not (is_table or arguments.why):
-        raise InputError("One answer shows every model. Drop --model, or add --why or --csv.")
+    if is_table and arguments.all_models:
+        raise InputError("A table is from one model. Drop --all-models, or choose with --model.")
     fitted = frozen_model.load(arguments)
     (_print_table if is_table else _print_answer)(fitted, arguments)
     return 0
@@ -90,9 +91,13 @@ def _print_answer(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
     }
     with wording.raised_warnings() as raised:
         answer = model.probability(**question)
-        lines = printing.answer_lines(fitted, question, answer)
+        name = arguments.model or next(iter(answer["expected"]))
+        if name not in answer["expected"]:
+            able = ", ".join(answer["expected"])
+            raise InputError(f"There is no answer from {name!r} to this. Choose from {able}.")
+        models = wording.shown(fitted) if arguments.all_models else [name]
+        lines = printing.answer_lines(fitted, question, answer, models)
         if arguments.why:
-            name = arguments.model or next(iter(answer["expected"]))
             explanation = model.explain(**question, model=name)
             lines += printing.explanation_lines(name, explanation)
             answer["why"] = printing.explanation_record(name, explanation)
@@ -100,7 +105,7 @@ def _print_answer(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
     if arguments.json:
         say_as_json(fitted, question | answer, raised, windows)
     else:
-        say(fitted, lines, raised, windows)
+        say(fitted, lines, raised, windows, models=models)
 
 
 def _print_table(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
@@ -125,10 +130,11 @@ def _print_table(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
             name_column=arguments.name_column,
         )
     windows = list(dict.fromkeys(zip(table["start"], table["end"], strict=True)))
+    models = list(table["model"].unique())
     if arguments.json:
         say_as_json(fitted, {"table": printing.records(table)}, raised, windows)
     elif arguments.csv:
         print(printing.as_csv(table), end="", flush=True)
-        say(fitted, [], raised, windows, stream=sys.stderr)
+        say(fitted, [], raised, windows, sys.stderr, models)
     else:
-        say(fitted, printing.table_lines(table), raised, windows)
+        say(fitted, printing.table_lines(table), raised, windows, models=models)

@@ -11,6 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "issue", type=Path, help="its folder, such as results/italy/issued/2026-01-01_2026-01-02"
     )
+    parser.add_argument(
+        "--all-models", action="store_true", help="print every model, and not only the leading one"
+    )
     machine.add_json_flag(parser)
     parser.epilog = "Nothing is written. The exit code is 1 unless all the numbers are the same."
 
@@ -25,7 +28,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         label = "SIMULATED catalog. " if result.simulated else ""
         print(f"{label}From {result.start} up to {result.end}, issued at {result.issued} UTC:")
-        for name, model in result.models.items():
+        shown = None if arguments.all_models or result.status != "same" else 1
+        for name, model in list(result.models.items())[:shown]:
             print(
                 f"  {MODELS[name].label:9}  {model.issued:.6g} as issued, {model.remade:.6g} made "
                 f"again; largest relative difference in a bin {model.largest_difference:.1g}"
@@ -36,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
             verdict = "are the same" if result.has_same_catalogs else "differ"
             print(f"  The simulated catalogs {verdict}.")
         if result.status == "same":
-            print("The numbers are the same.")
+            print("The numbers are the same, for every model that was made again.")
     if result.status == "same":
         return machine.DONE
     cause = "the numbers differ"

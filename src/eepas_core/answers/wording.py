@@ -67,14 +67,26 @@ def recent_in_words(fitted: FittedStudy, events: list[dict[str, Any]]) -> list[s
     return [text]
 
 
-def test_lines(fitted: FittedStudy, windows: Sequence[Window]) -> list[str]:
-    """Which of these horizons are untested, and the leading models' tests nearest to them."""
+def test_lines(
+    fitted: FittedStudy, windows: Sequence[Window], models: list[str] | None = None
+) -> list[str]:
+    """Which of these horizons are untested, and the tests nearest to them.
+
+    The tests are those of the leading ones among `models`, by default among all.
+    """
     if not (test := fitted.provenance.test):
         return fitted.test_lines
-    lengths, leaders = [days_between(*window) for window in windows], test.leaders(fitted.models)
+    lengths = [days_between(*window) for window in windows]
+    leaders = test.leaders(models or fitted.models)
     untested = " ".join(dict.fromkeys(filter(None, map(test.untested_horizon, lengths))))
     nearest = [test.nearest(days).in_words(name) for days in lengths for name in leaders]
     return list(dict.fromkeys(filter(None, [untested, *nearest])))
+
+
+def is_test_of_another(warning: str, fitted: FittedStudy, models: list[str]) -> bool:
+    """Whether it reports the test of a model that is not among those."""
+    others = (MODELS[name].label for name in fitted.models if name not in models)
+    return any(f": {label} expected " in warning for label in others)
 
 
 def all_warnings(fitted: FittedStudy, raised: list[str], windows: Sequence[Window]) -> list[str]:
