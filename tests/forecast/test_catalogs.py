@@ -44,7 +44,13 @@ def forecasters():
     shock, random = np.array([[SHOCK_DAY], [5.8], [20], [-10]]), np.random.default_rng(1)
     events = np.hstack([simulated(1), shock, offspring(random, shock, TRUTH)])
     changes = {"periods": {"learning_end": "2005-01-01"}, "magnitudes": {"m_max": 6.45}}
-    return as_study(events, changes).forecasters("etas", "ensemble")
+    changes["catalog"] = {"max_depth_km": 300}
+    models = as_study(events, changes).forecasters("etas", "ensemble")
+    # A crust everywhere, and under its east a slab. The shock and its sequence are in the slab.
+    catalog, events = models.data.catalog, models.data.events
+    in_slab = (events.x > 0) & ((random.random(len(events)) < 0.5) | (events.t > SHOCK_DAY - 1))
+    catalog["depth"] = np.where(in_slab, 235, 10) + random.uniform(-5, 5, len(events))
+    return models
 
 
 @pytest.mark.parametrize("model", ["etas", "ensemble"])
@@ -109,6 +115,27 @@ def test_a_catalog_depends_on_the_seed_and_its_number_alone(forecasters):
     assert few.attrs["model"] == "ensemble" and few.attrs["simulated"]
 
 
+@pytest.mark.parametrize("floor", [3.95, 4, 4.5])
+def test_a_floor_leaves_just_the_events_that_are_listed_from_there_up(forecasters, floor):
+    every = simulated_catalogs(forecasters, SCALE, WEEK, 100, seed=5)
+    large = simulated_catalogs(forecasters, SCALE, WEEK, 100, seed=5, min_magnitude=floor)
+    assert 0 < len(large) < len(every) / 5
+    pd.testing.assert_frame_equal(large, every[every["magnitude"] >= floor].reset_index(drop=True))
+
+
+def test_depths_are_those_of_the_place_and_a_sequence_keeps_to_its_layer(forecasters):
+    def depths(window, catalogs):
+        table = simulated_catalogs(forecasters, SCALE, window, catalogs, seed=1)
+        x, y = forecasters.data.regions.projection.to_km(table["longitude"], table["latitude"])
+        return table["depth"].to_numpy(), np.array(x), np.array(y)
+
+    depth, x, _ = depths(("2008-01-01", "2009-01-01"), 100)
+    assert np.mean(depth[x < -20] < 15) > 0.99 and len(np.unique(depth)) > 500
+    assert np.mean(depth[x > 20] > 230) == pytest.approx(0.5, abs=0.15)
+    depth, x, y = depths((WEEK[0][:10] + "T00:00:01", WEEK[1]), 20)
+    assert np.mean(depth[np.hypot(x - 20, y + 10) < 15] > 230) > 0.95
+
+
 @pytest.mark.filterwarnings("ignore::scipy.linalg.LinAlgWarning")
 def test_a_runaway_cascade_is_stopped_and_reported(forecasters, monkeypatch):
     etas = forecasters.by_name["etas"]
@@ -128,6 +155,9 @@ def test_a_runaway_cascade_is_stopped_and_reported(forecasters, monkeypatch):
         ({"catalogs": 2.5}, "`catalogs` is 2.5"),
         ({"seed": -1}, "`seed` is -1"),
         ({"catalogs": 11_000_000}, "would not fit in memory"),
+        ({"min_magnitude": 1}, "`min_magnitude` is 1,"),
+        ({"min_magnitude": 6.5}, "`min_magnitude` is 6.5"),
+        ({"min_magnitude": float("nan")}, "`min_magnitude` is nan"),
         ({"model": "eepas"}, "Choose 'etas' or 'ensemble'"),
     ],
 )
@@ -170,6 +200,7 @@ def test_places_are_drawn_from_the_anisotropic_kernel():
         np.array([0, 50_000.0]),
         np.array([STEADY]),
         one,
+        one,
         kernel.x,
         kernel.y,
         kernel.d,
@@ -180,7 +211,9 @@ def test_places_are_drawn_from_the_anisotropic_kernel():
     barren = Branching(
         np.array([3.0, 4]), one, 0 * one, one, np.array([ORDINARY]), np.ones((2, 2)), 0.0, flat
     )
-    events = continue_catalog(np.array([1]), steady, barren, 0.0, 1.0, 10**5, np.zeros(1, bool))
+    events = continue_catalog(
+        np.array([1]), steady, barren, 0.0, 1.0, 10**5, np.zeros(1, bool), 3.0
+    )
     for box in (shapely.box(5, 0, 40, 20), shapely.box(-20, 0, 0, 40), shapely.box(-3, -3, 3, 3)):
         mass = kernel.mass_in(polygon_cells([[shapely.get_coordinates(box)]])).item()
         share = shapely.contains_xy(box, events[:, X], events[:, Y]).mean()

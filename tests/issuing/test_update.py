@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from studies import planned, snakemake, write_study
 
@@ -98,8 +99,15 @@ def test_parameters_that_lack_a_field_are_named(agency):
 def test_simulated_catalogs_are_issued_for_pycsep_and_made_again(agency):
     import csep
 
-    issue = agency.eepas("forecast --start 2010-01-05 --days 7 --formats parquet --catalogs 500")
-    assert issue["simulation"] == {"model": "ensemble", "catalogs": 500, "seed": 0}
+    flags = "--start 2010-01-05 --days 7 --formats parquet --catalogs 500 --min-magnitude 4"
+    issue = agency.eepas(f"forecast {flags}")
+    assert issue["simulation"] == {
+        "model": "ensemble",
+        "catalogs": 500,
+        "seed": 0,
+        "min_magnitude": 4,
+    }
+    assert pd.read_csv(f"{issue['folder']}/catalogs.csv")["mag"].min() == 4
     catalogs = csep.load_catalog_forecast(f"{issue['folder']}/catalogs.csv")
     counts = [(catalog.get_magnitudes() >= 4.45).sum() for catalog in catalogs]
     assert len(counts) == 500

@@ -49,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also write N simulated catalogs of the window, in pyCSEP's format",
     )
     parser.add_argument("--seed", type=int, default=0, help="of those (default: %(default)s)")
+    parser.add_argument(
+        "--min-magnitude",
+        type=float,
+        metavar="M",
+        help="leave smaller events out of those catalogs (default: the study's m0)",
+    )
     parser.epilog = (
         "With --update, the exit code is 3 if the very same forecast was issued already."
     )
@@ -72,6 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         all_files=arguments.all_files,
         catalogs=arguments.catalogs,
         seed=arguments.seed,
+        min_magnitude=arguments.min_magnitude,
     )
     archive, input_files = archive_of(fitted.study), _input_files(fitted, arguments)
     issue = issue_forecast(fitted, request, archive, input_files, only_if_new=arguments.update)

@@ -43,7 +43,7 @@ def write_forecast_files(
 def write_simulated_catalogs(
     fitted: FittedStudy, window: Window, simulation: Record, folder: Path
 ) -> Path:
-    """`simulation` holds the `model`, the number of `catalogs` and the `seed`."""
+    """`simulation` holds the `model`, the number of `catalogs`, the `seed` and any floor."""
     with threadpool_limits(1, user_api="blas"):
         table = simulated_catalogs(fitted.forecasters, scale_of(fitted), window, **simulation)
     write_catalogs(table, folder / CATALOGS_FILE)

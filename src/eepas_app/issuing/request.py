@@ -26,6 +26,7 @@ class Request:
     all_files: bool = False
     catalogs: int | None = None  # how many to simulate
     seed: int = 0
+    min_magnitude: float | None = None  # of the simulated events that are written
 
     def horizon(self, fitted: FittedStudy) -> str:
         """In words. A window's dates alone cannot tell 30 days from a month."""
@@ -47,6 +48,8 @@ class Request:
     def simulation(self, fitted: FittedStudy) -> Record | None:
         """How to simulate catalogs: with the best of the models that are being issued."""
         if self.catalogs is None:
+            if self.min_magnitude is not None:
+                raise InputError("--min-magnitude is for simulated catalogs. Add --catalogs N.")
             return None
         issued = self.chosen_models(fitted)
         if not (able := [name for name in issued if MODELS[name].has_aftershocks]):
@@ -54,7 +57,8 @@ class Request:
                 f"Only the ensemble and ETAS simulate catalogs, and the models to issue are "
                 f"{', '.join(issued)}. Issue one of those two as well, or drop --catalogs."
             )
-        return {"model": able[0], "catalogs": self.catalogs, "seed": self.seed}
+        floor = {} if self.min_magnitude is None else {"min_magnitude": self.min_magnitude}
+        return {"model": able[0], "catalogs": self.catalogs, "seed": self.seed} | floor
 
     def formats_by_model(self, fitted: FittedStudy) -> dict[str, list[str]]:
         """Parquet is always written, and for the reference too, since `eepas score` reads it."""

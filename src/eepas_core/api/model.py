@@ -225,22 +225,26 @@ class Model:
         days: float | None = None,
         model: str | None = None,
         seed: int = 0,
+        min_magnitude: float | None = None,
     ) -> pd.DataFrame:
-        """Simulated continuations of the catalog: the events on the grid from m0 up, a row each.
+        """Simulated continuations of the catalog: the events on the grid, a row each.
 
-        Times are in UTC, places in degrees, and magnitudes rounded as the catalog's are. A catalog
+        Times are in UTC, places in degrees, depths in km, and magnitudes rounded as the catalog's
+        are. Events under `min_magnitude`, by default m0, trigger others but are left out. A catalog
         with no event has no row. The window is as in `forecast`. The model is by default the
         ensemble, or else ETAS.
 
         >>> events = model.simulate(100, "2012-01-01", days=30, seed=1)
         >>> list(events.columns)
-        ['catalog_id', 'time', 'longitude', 'latitude', 'magnitude']
+        ['catalog_id', 'time', 'longitude', 'latitude', 'magnitude', 'depth']
         >>> float(events["magnitude"].min())
         2.5
         """
         fitted = self._fitted.mapped(start)
         window, scale = fitted.window(start, months, days, ["etas"]), scale_of(fitted)
-        return simulated_catalogs(fitted.forecasters, scale, window, catalogs, seed, model)
+        return simulated_catalogs(
+            fitted.forecasters, scale, window, catalogs, seed, model, min_magnitude
+        )
 
     def evaluate(
         self,

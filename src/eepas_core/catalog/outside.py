@@ -15,7 +15,7 @@ _FARTHEST_KM = 1000.0
 _FARTHEST_DEGREES = 10.0  # of latitude; no farther event is projected
 _SEQUENCE = np.timedelta64(365, "D")
 # Between a shock's listed depth and its aftershocks', allowing for the error of a first depth.
-_DEPTH_SCATTER_KM = 30.0
+DEPTH_SCATTER_KM = 30.0
 
 
 class Depths(NamedTuple):
@@ -36,13 +36,13 @@ class Depths(NamedTuple):
 
         It is exp(−h²/2σ²), for an earthquake h km beyond the limit, with σ = 30 km.
         """
-        return np.exp(-0.5 * (self.km_beyond(depth) / _DEPTH_SCATTER_KM) ** 2)
+        return np.exp(-0.5 * (self.km_beyond(depth) / DEPTH_SCATTER_KM) ** 2)
 
     def covering(self, depth: float) -> "Depths":
         """Widened to hold the aftershocks of an earthquake at that depth."""
         if np.isnan(depth):
             return self
-        scatter = max(_DEPTH_SCATTER_KM, depth / 2)
+        scatter = max(DEPTH_SCATTER_KM, depth / 2)
         top, bottom = math.floor(depth - scatter), math.ceil(depth + scatter)
         return Depths(min(self.top, top), max(self.bottom, bottom))
 

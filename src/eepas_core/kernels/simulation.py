@@ -19,7 +19,8 @@ from eepas_core.kernels.etas import MEMORY
 from eepas_core.kernels.jit import exact_helper, exact_kernel
 
 ORDINARY, LARGE, STEADY = range(3)  # the first two are the rows of `Branching.omori`
-CATALOG, T, M, X, Y = range(5)  # the columns of an event
+# The columns of an event. Its origin is the kernel of the first generation that it descends from.
+COLUMNS = CATALOG, T, M, X, Y, ORIGIN = tuple(range(6))
 _STEPS = 4
 _ROUND = (1.0, 0.0, 1.0)
 
@@ -32,6 +33,7 @@ class FirstGeneration(NamedTuple):
     cumulative: Floats  # the events that are expected from the kernels before each, and from all
     kind: Integers
     t: Floats  # of the parent; the events of a steady kernel come evenly in time
+    depth: Floats  # of the parent
     x: Floats
     y: Floats
     d: Floats
@@ -139,6 +141,7 @@ def _first_generation(
                 events[count, T] = known.t[i] + lag
             east, north = _offset(known.d[i], shape_of(known.shapes, i))
             events[count, X], events[count, Y] = known.x[i] + east, known.y[i] + north
+            events[count, ORIGIN] = i
             count += 1
         if known.kind[first] == STEADY:
             steady = count
@@ -168,6 +171,7 @@ def _later_generations(laws: Branching, end: float, events: Floats, steady: int,
             else:
                 events[count, X], events[count, Y] = _step_on_map(x, y, width, laws.places)
             events[count, T] = events[row, T] + _lag_between(0.0, days_left, c, p)
+            events[count, ORIGIN] = events[row, ORIGIN]
             count += 1
         row += 1
     return count
@@ -182,22 +186,26 @@ def continue_catalog(
     end: float,
     most_events: int,
     is_cut_short: Booleans,
+    lowest: float,
 ) -> Floats:
     """The events from `start` to `end` of one catalog for each seed, a row each.
 
+    Those under the magnitude `lowest` trigger like the others, but are not kept.
     A catalog stops growing at `most_events`, and is then marked in `is_cut_short`.
     """
-    own, found, filled = np.empty((most_events, 5)), np.empty((1024, 5)), 0
+    own, found, filled = np.empty((most_events, len(COLUMNS))), np.empty((1024, len(COLUMNS))), 0
     for catalog in range(len(seeds)):
         np.random.seed(seeds[catalog])  # each thread has a generator of its own
         steady, count = _first_generation(known, laws.omori, start, end, own)
         count = _later_generations(laws, end, own, steady, count)
         is_cut_short[catalog] = count == most_events
-        while filled + count > len(found):
-            found = np.concatenate((found, np.empty_like(found)))
         for row in range(count):
+            if own[row, M] < lowest:
+                continue
+            if filled == len(found):
+                found = np.concatenate((found, np.empty_like(found)))
             own[row, CATALOG] = catalog
-            for column in range(5):
-                found[filled + row, column] = own[row, column]
-        filled += count
+            for column in COLUMNS:
+                found[filled, column] = own[row, column]
+            filled += 1
     return found[:filled].copy()

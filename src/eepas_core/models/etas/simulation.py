@@ -48,28 +48,44 @@ class Continuations:
     def most_events(self) -> int:
         return max(_LEAST_BOUND, int(_BOUND_OVER_MEAN * self.rough_count))
 
-    def simulate(self, catalogs: int, seed: int) -> tuple[Floats, Booleans]:
+    @cached_property
+    def magnitude_law(self) -> tuple[Floats, Floats]:
+        """The edges of narrow bins, and the share of the events in each."""
+        return self.target_rates.magnitude_law(self.window[0, 0], self.b_value, _MAGNITUDE_STEP)
+
+    def simulate(
+        self, catalogs: int, seed: int, lowest: float = -np.inf
+    ) -> tuple[Floats, Booleans]:
         """The window's events, in the columns of the kernel; and which catalogs were cut short.
 
-        A catalog depends on the seed and its own number alone.
+        A catalog depends on the seed and its own number alone. With the magnitude `lowest`, it is
+        the same catalog less its smaller events.
         """
         seeds = np.random.SeedSequence(seed).generate_state(catalogs).astype(np.int64)
         known, laws, bound = self._first_generation, self._branching, self.most_events
         (start,), (end,) = self.window
         firsts, is_cut_short = range(0, catalogs, _CATALOGS_PER_TASK), np.zeros(catalogs, bool)
-        found = [np.empty((0, 5))] * len(firsts)
+        found = [np.empty((0, len(kernels.COLUMNS)))] * len(firsts)
 
         def run(first_task: int, last_task: int) -> None:
             for task in range(first_task, last_task):
                 own = slice(firsts[task], firsts[task] + _CATALOGS_PER_TASK)
                 events = kernels.continue_catalog(
-                    seeds[own], known, laws, self._cut_off, end, bound, is_cut_short[own]
+                    seeds[own], known, laws, self._cut_off, end, bound, is_cut_short[own], lowest
                 )
                 events[:, kernels.CATALOG] += own.start
                 found[task] = events[(start <= events[:, kernels.T]) & (events[:, kernels.T] < end)]
 
         in_parallel(run, len(firsts))
         return np.concatenate(found), is_cut_short
+
+    def origins(self, events: Floats) -> tuple[Floats, Floats, Floats]:
+        """The centre x, y of the kernel that each event descends from, and its parent's depth.
+
+        The depth is NaN for a sequence that starts anew.
+        """
+        known, rows = self._first_generation, events[:, kernels.ORIGIN].astype(int)
+        return known.x[rows], known.y[rows], known.depth[rows]
 
     @cached_property
     def _cut_off(self) -> float:
@@ -114,6 +130,7 @@ class Continuations:
             cumulative=np.append(0, expected[used].cumsum()),
             kind=with_steady(np.where(is_on_rupture, LARGE, ORDINARY), STEADY)[used],
             t=with_steady(parents.data.events.t[rows], np.nan)[used],
+            depth=with_steady(parents.data.catalog["depth"].to_numpy(float)[rows], np.nan)[used],
             x=sources.x,
             y=sources.y,
             d=sources.d,
@@ -136,9 +153,7 @@ class Continuations:
     def _branching(self) -> kernels.Branching:
         """Productivities are scaled to the branching ratio that the forecast has."""
         p, m0 = self.triggered.parents.parameters, self.target_rates.thresholds.m0
-        edges, shares = self.target_rates.magnitude_law(
-            self.window[0, 0], self.b_value, _MAGNITUDE_STEP
-        )
+        edges, shares = self.magnitude_law
         middles, large = (edges[:-1] + edges[1:]) / 2, p.large_shocks
         productivity, width = p.productivity_and_width(middles, m0)
         kind = np.where(middles >= large.from_magnitude, LARGE, ORDINARY)
