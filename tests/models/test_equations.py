@@ -113,6 +113,18 @@ def test_gradients_match_finite_differences(case, variant):
             assert getattr(score(CASES[case]), field)[k] == pytest.approx(slope, rel=1e-4, abs=1e-4)
 
 
+def test_a_sample_of_very_many_precursors_expects_as_many_targets(monkeypatch):
+    learning = random_learning(7, count=20_000, binned=False)
+    weights = np.random.default_rng(0).uniform(0, 1.6, 20_000)
+    whole = Likelihood(learning, weights, BASELINE, Variant())(TYPICAL)
+    monkeypatch.setattr(likelihood, "_MANY_PRECURSORS", 0)
+    monkeypatch.setattr(likelihood, "_KEPT_IN_BAND", 300)
+    thinned = Likelihood(learning, weights, BASELINE, Variant())(TYPICAL)
+    assert 0 < abs(thinned.expected[0] / whole.expected[0] - 1) < 0.003
+    at_targets = [each.log_likelihood + each.expected for each in (whole, thinned)]
+    assert at_targets[0] == pytest.approx(at_targets[1], rel=1e-12)
+
+
 def test_results_do_not_depend_on_the_thread_count(monkeypatch):
     monkeypatch.setattr(likelihood, "_PAIRS_PER_TASK", 1)  # so that even this little is shared out
     learning, results = random_learning(6, count=3000, binned=False), []

@@ -111,6 +111,22 @@ def test_each_events_rate_and_evidence_follow_their_equations():
     )
 
 
+def test_old_shocks_add_nearly_their_own_rates_near_and_far():
+    random = np.random.default_rng(3)
+    x, y = random.uniform(-130, 130, (2, 240))
+    t, m = np.r_[np.linspace(1000, 9000, 40), np.linspace(9400, 10_900, 200)], np.full(240, 3.0)
+    m[:40] = random.uniform(4.5, 6, 40)
+    law = replace(PLAIN_LAW, gamma_shape=1e9, epicentre_weight=1e9)  # they learn nothing
+    parents = etas_of(np.array([t, m, x, y]), replace(ONLY_LARGE, large_shocks=law)).parents
+    events = parents.data.events
+    shocks, later = events[events.m > 4], events[events.m < 4]
+    r2 = (later.x[:, None] - shocks.x) ** 2 + (later.y[:, None] - shocks.y) ** 2
+    in_space = law.width(shocks.m) / (2 * np.pi * (r2 + law.width(shocks.m) ** 2) ** 1.5)
+    in_time = law.productivity(shocks.m - M0) * omori_density(later.t[:, None] - shocks.t, law)
+    errors = parents.sequences.rate_at_events[events.m < 4] / np.sum(in_space * in_time, axis=1) - 1
+    assert len(errors) > 50 and np.abs(errors).max() < 0.05 and np.abs(errors).mean() < 0.01
+
+
 @pytest.mark.parametrize("z", [0.2, 1, 4])
 def test_a_sequence_learns_its_productivity_though_its_first_hours_are_missed(z):
     events = recorded(sequence(z))

@@ -6,6 +6,7 @@ from studies import InProcess
 from eepas_core.kernels.threads import limit_threads
 from eepas_core.models.base.query import Query
 from eepas_core.models.smoothing.anisotropy import shapes_along_strike
+from eepas_core.models.spatial import kernel_sum
 from eepas_core.models.spatial.cells import pixel_cells, point_cells, polygon_cells
 from eepas_core.models.spatial.kernel_sum import Sources, round_shapes
 
@@ -60,11 +61,36 @@ def test_tiles_give_each_sources_exact_masses_closely(seed, ratio):
         assert np.array_equal(sources.sum_over(np.eye(30), fast), found)
 
 
+@pytest.mark.parametrize("at_points", [False, True])
+def test_boxes_stand_for_their_sources_closely(at_points, monkeypatch):
+    run, random = InProcess({"forecast": {"cell_degrees": 0.05}}), np.random.default_rng(0)
+    cells = pixel_cells(run.forecasters("sup").grid, run.data.regions.projection, 1.0, False)
+    cells = point_cells(cells.x, cells.y) if at_points else cells
+    count = 12_000
+    x, y = random.normal(0, 25, (2, count))
+    widths = np.where(np.arange(count) % 100, random.uniform(0.1, 3, count), 30)
+    ratio, angle = np.array([[1, 0], [6, 0.3], [2, 2]])[np.digitize(x, [-20, 20])].T
+    # A few sources alone, then the first half, and then all of them.
+    strength = np.c_[np.eye(count, 8), np.arange(count) < count / 2, random.pareto(2, count)]
+    expected = sources_of(x, y, widths, ratio, angle).sum_over(strength, cells)
+
+    monkeypatch.setattr(kernel_sum, "_MANY_SOURCES", count)
+    sources = sources_of(x, y, widths, ratio, angle)
+    found = sources.sum_over(strength, cells)
+    assert not np.array_equal(found, expected)
+    np.testing.assert_allclose(found[:8], expected[:8], rtol=0.025)
+    np.testing.assert_allclose(found[8:], expected[8:], rtol=0.004)
+    half = sources.sum_over(strength[:, 8:9], cells)
+    np.testing.assert_allclose(half[0], found[8], rtol=1e-9)
+    with limit_threads(1):
+        assert np.array_equal(sources.sum_over(strength, cells), found)
+
+
 @pytest.mark.parametrize(("ratio", "angle"), [(1, 0), (6, 0.3), (6, np.pi / 2)])
 def test_the_mass_in_a_circle_is_right_near_and_far(ratio, angle):
     angles = np.linspace(0, 2 * np.pi, 361)
     circle = polygon_cells([[50 * np.c_[np.cos(angles), np.sin(angles)]]])
-    x = np.array([0.0, 60, 199, 201, 900, 1300])
+    x = np.array([0.0, 60, 249, 251, 900, 1600])
     expected = [
         integrate.dblquad(
             lambda a, r, x=x: r * kernel(r * np.cos(a) - x, r * np.sin(a), 5, ratio, angle),

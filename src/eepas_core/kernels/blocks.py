@@ -11,6 +11,7 @@ from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.jit import inline
 
 BLOCK = 64
+RUN = 16  # blocks
 _BAND = 0.4  # magnitude units
 
 
@@ -34,6 +35,22 @@ class Blocks(NamedTuple):
     east: Floats
     south: Floats
     north: Floats
+
+
+class Ranges(NamedTuple):
+    smallest: Floats
+    largest: Floats
+    west: Floats
+    east: Floats
+    south: Floats
+    north: Floats
+
+
+def ranges_of_runs(blocks: Blocks) -> Ranges:
+    """Of each `RUN` blocks in a row, which can then be skipped together."""
+    firsts, ends = np.arange(0, len(blocks.t), RUN), [np.minimum, np.maximum] * 3
+    ranges = zip(ends, Ranges._fields, strict=True)
+    return Ranges(*(end.reduceat(getattr(blocks, name), firsts) for end, name in ranges))
 
 
 def pack(points: Points) -> tuple[Blocks, Integers]:
@@ -60,7 +77,7 @@ def gap(value: float, low: float, high: float) -> float:
 
 
 @inline
-def distance2_to_block(x: float, y: float, blocks: Blocks, b: int) -> float:
+def distance2_to_block(x: float, y: float, blocks: Blocks | Ranges, b: int) -> float:
     return (
         gap(x, blocks.west[b], blocks.east[b]) ** 2 + gap(y, blocks.south[b], blocks.north[b]) ** 2
     )

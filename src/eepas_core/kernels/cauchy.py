@@ -8,20 +8,38 @@ areas and the kernel's total. Shapes are given as the rows Gxx, Gxy and Gyy.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from eepas_core.arrays import Booleans, Floats, Integers
+from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.jit import inline, kernel
 from eepas_core.kernels.polygons import LENGTH, UX, UY, X, Y
+from eepas_core.kernels.special import angle
 
 Shape = tuple[float, float, float]
 
-_NEAR = 4.0  # sides of a pixel, or radii of a circle; beyond, the density at its centre serves
+# Beyond so many sides of a pixel, or radii of a circle, an expansion about its centre serves.
+_NEAR_SIDES, _NEAR_RADII = 2.5, 5.0
 _TOO_NEAR = -1.0  # marks a mass for a second pass, so that the first can be vectorised
-_BLOCK = 128  # sources that the second pass takes together
-_X, _Y, _D, _GXX, _GXY, _GYY = range(6)  # the rows of such a block
+BLOCK = 256  # sources that are taken together
+ROW = BLOCK + 8  # rows that lay a power of two apart would crowd each other out of the cache
+_X, _Y, _D, _GXX, _GXY, _GYY = range(6)  # the rows of a block
+_REAL, _IMAGINARY = 6, 7  # two more, to work in
+
+
+class Kernels(NamedTuple):
+    x: Floats
+    y: Floats
+    d: Floats
+    shapes: Floats
+
+
+class Workspace(NamedTuple):
+    block: Floats
+    near: Floats  # those of the block's sources that are near a cell
+    columns: Integers  # and where they are in the block
 
 
 @inline
@@ -41,20 +59,35 @@ def dot(ax: float, ay: float, bx: float, by: float, g: Shape) -> float:
 
 
 @inline
-def _is_smooth(x: float, y: float, d: float, g: Shape, length: float) -> bool:
+def is_smooth(x: float, y: float, d: float, g: Shape, length: float) -> bool:
     """Whether the kernel, at that offset, is smooth over `length` km in every direction."""
     return dot(x, y, x, y, g) + d * d >= length * length * (max(g[0], g[2]) + abs(g[1]))
 
 
 @inline
-def _polygon_masses(near: Floats, count: int, edges: Floats, first: int, last: int) -> Floats:
-    """Of the sources in the first columns of `near`.
+def workspace() -> Workspace:
+    return Workspace(np.empty((6, ROW)), np.empty((8, ROW)), np.empty(ROW, np.int64))
+
+
+@inline
+def gather(kernels: Kernels, own: Integers, block: Floats) -> None:
+    for n in range(len(own)):
+        i = np.uint64(own[n])
+        block[_X, n], block[_Y, n], block[_D, n] = kernels.x[i], kernels.y[i], kernels.d[i]
+        block[_GXX, n], block[_GXY, n], block[_GYY, n] = shape_of(kernels.shapes, i)
+
+
+@inline
+def _polygon_masses(near: Floats, count: int, edges: Floats, first: int, last: int) -> None:
+    """Of the sources in the first columns of `near`, into its row `_REAL`.
 
     Each edge adds atan((a × b)/((|a| + d)(|b| + d) + a · b))/π (Van Oosterom & Strackee 1983).
     a and b are its ends, and |a|² = a · a + d². The angles add as a product of complex numbers.
     The loop over the sources is the inner one, so that it is vectorised.
     """
-    real, imaginary = np.ones(count), np.zeros(count)
+    real, imaginary = near[_REAL], near[_IMAGINARY]
+    for n in range(count):
+        real[n], imaginary[n] = 1.0, 0.0
     for e in range(first, last):
         start_x, start_y = edges[e, X], edges[e, Y]
         step_x, step_y = edges[e, UX] * edges[e, LENGTH], edges[e, UY] * edges[e, LENGTH]
@@ -70,51 +103,81 @@ def _polygon_masses(near: Floats, count: int, edges: Floats, first: int, last: i
                 imaginary[n] + real[n] * tangent,
             )
     for n in range(count):
-        real[n] = math.atan2(abs(imaginary[n]), real[n]) / math.pi
-    return real
+        real[n] = angle(real[n], imaginary[n]) / math.pi
+
+
+@inline
+def _covariance(cells: Cells, c: int) -> Shape:
+    """Of the points of cell c about its centre, as xx, xy and yy, in km²."""
+    edges, area, xx, xy, yy = cells.edges, 0.0, 0.0, 0.0, 0.0
+    for e in range(cells.first[c], cells.first[c + 1]):
+        ax, ay = edges[e, X] - cells.x[c], edges[e, Y] - cells.y[c]
+        bx, by = ax + edges[e, UX] * edges[e, LENGTH], ay + edges[e, UY] * edges[e, LENGTH]
+        triangle = (ax * by - ay * bx) / 2
+        area += triangle
+        xx += triangle * (ax * ax + ax * bx + bx * bx) / 6
+        xy += triangle * (2 * ax * ay + ax * by + bx * ay + 2 * bx * by) / 12
+        yy += triangle * (ay * ay + ay * by + by * by) / 6
+    return xx / area, xy / area, yy / area
+
+
+@kernel
+def block_masses(room: Workspace, count: int, cells: Cells, c: int, out: Floats) -> None:
+    """∬ f dA over cell c, for each of the block's first sources. A cell of side 0 is a point.
+
+    Far from a source it is A (f + tr(C ∇∇f)/2) at the centre, where C is the cell's covariance.
+    """
+    block, near, columns = room
+    cell_x, cell_y, area, radius = cells.x[c], cells.y[c], cells.area[c], cells.radius[c]
+    if cells.side[c] == 0:
+        for n in range(count):
+            east, north = block[_X, n] - cell_x, block[_Y, n] - cell_y
+            g = block[_GXX, n], block[_GXY, n], block[_GYY, n]
+            out[n] = area * density(dot(east, north, east, north, g), block[_D, n])
+        return
+
+    is_circle = 0.98 * math.pi * radius**2 < area < math.pi * radius**2
+    length = _NEAR_RADII * radius if is_circle else _NEAR_SIDES * cells.side[c]
+    spread, too_near = _covariance(cells, c), 0
+    for n in range(count):
+        east, north, d = block[_X, n] - cell_x, block[_Y, n] - cell_y, block[_D, n]
+        g = block[_GXX, n], block[_GXY, n], block[_GYY, n]
+        by_x, by_y = g[0] * east + g[1] * north, g[1] * east + g[2] * north
+        inverse2 = 1 / (east * by_x + north * by_y + d * d)
+        trace = g[0] * spread[0] + 2 * g[1] * spread[1] + g[2] * spread[2]
+        curvature = inverse2 * (7.5 * inverse2 * dot(by_x, by_y, by_x, by_y, spread) - 1.5 * trace)
+        mass = area / (2 * math.pi) * d * inverse2 * math.sqrt(inverse2) * (1 + curvature)
+        is_far = is_smooth(east, north, d, g, length)
+        out[n], too_near = mass if is_far else _TOO_NEAR, too_near + (not is_far)
+    if not too_near:
+        return
+
+    found = np.int64(0)
+    for n in range(count):
+        columns[np.uint64(found)] = n
+        found += out[n] == _TOO_NEAR
+    for n in range(found):
+        for row in range(6):
+            near[row, n] = block[row, np.uint64(columns[n])]
+    _polygon_masses(near, found, cells.edges, cells.first[c], cells.first[c + 1])
+    for n in range(found):
+        out[np.uint64(columns[n])] = near[_REAL, n]
 
 
 @kernel
 def cell_masses(
-    x: Floats, y: Floats, d: Floats, shapes: Floats, cells: Cells, chosen: Integers, out: Floats
+    start: int,
+    stop: int,
+    kernels: Kernels,
+    own: Integers,
+    cells: Cells,
+    chosen: Integers,
+    out: Floats,
 ) -> None:
-    """∬ f dA of each source (columns) over each chosen cell (rows). One of side 0 is a point."""
-    block, columns = np.empty((6, _BLOCK)), np.empty(_BLOCK, np.int64)
-    for row in range(len(chosen)):
-        c = chosen[row]
-        cell_x, cell_y, area, radius = cells.x[c], cells.y[c], cells.area[c], cells.radius[c]
-        is_circle = 0.98 * math.pi * radius**2 < area < math.pi * radius**2
-        near = _NEAR * (radius if is_circle else cells.side[c])
-        spread = area / 24 if near > 0 else 0.0
-        for i in range(len(x)):
-            east, north, g = x[i] - cell_x, y[i] - cell_y, shape_of(shapes, i)
-            by_x, by_y = g[0] * east + g[1] * north, g[1] * east + g[2] * north
-            r2 = east * by_x + north * by_y
-            slant2 = r2 + d[i] ** 2
-            curvature = (15 * (by_x**2 + by_y**2) - 3 * (g[0] + g[2]) * slant2) / slant2**2  # ∇²f/f
-            mass = area * density(r2, d[i]) * (1 + spread * curvature)
-            out[row, i] = mass if _is_smooth(east, north, d[i], g, near) else _TOO_NEAR
-        count = 0
-        for i in range(len(x) if near > 0 else 0):
-            if out[row, i] == _TOO_NEAR:
-                block[_X, count], block[_Y, count], block[_D, count] = x[i], y[i], d[i]
-                block[_GXX, count], block[_GXY, count], block[_GYY, count] = shape_of(shapes, i)
-                columns[count], count = i, count + 1
-            if count == _BLOCK or (count and i == len(x) - 1):
-                masses = _polygon_masses(
-                    block, count, cells.edges, cells.first[c], cells.first[c + 1]
-                )
-                for n in range(count):
-                    out[row, columns[n]] = masses[n]
-                count = 0
-
-
-@kernel
-def smooth_at(
-    x: Floats, y: Floats, d: Floats, shapes: Floats, own: Integers, place: Floats, length: float
-) -> Booleans:
-    """Which of these sources are smooth over `length` km at that place."""
-    out = np.empty(len(own), np.bool_)
-    for n, i in enumerate(own):
-        out[n] = _is_smooth(x[i] - place[0], y[i] - place[1], d[i], shape_of(shapes, i), length)
-    return out
+    """∬ f dA over each chosen cell (rows), of each of those sources (columns)."""
+    room = workspace()
+    for first in range(start, stop, BLOCK):
+        last = min(first + BLOCK, stop)
+        gather(kernels, own[first:last], room.block)
+        for row in range(len(chosen)):
+            block_masses(room, last - first, cells, chosen[row], out[row][first:last])

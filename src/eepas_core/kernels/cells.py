@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.jit import inline, kernel
@@ -16,6 +17,7 @@ from eepas_core.kernels.ppe import proximity
 from eepas_core.kernels.special import exp
 
 NODE_X, NODE_Y, NODE_AREA = range(3)
+_RUN = 12  # neighbouring cells, which share a list of the precursors near them
 _ROUGH_REACH = 4.5  # standard deviations, beyond which lies 4e-5 of the mass
 
 
@@ -38,7 +40,7 @@ def _distance2_to_node(x: float, y: float, nodes: Floats, c: int, k: int) -> flo
 
 
 @inline
-def _first_from(values: Floats, low: int, high: int, value: float) -> int:
+def first_from(values: Floats, low: int, high: int, value: float) -> int:
     """`searchsorted` within [low, high), without the cost of making a slice."""
     while low < high:
         middle = (low + high) // 2
@@ -78,6 +80,35 @@ def ppe_cell_sums(
             out[c, w] = running[acting[w]]
 
 
+@inline
+def _list_near(
+    cells: Cells,
+    start: int,
+    stop: int,
+    x: Floats,
+    y: Floats,
+    first: Integers,
+    reaches: Floats,
+    listed: NDArray[np.uint64],
+    ends: Integers,
+) -> None:
+    """List the precursors that may reach one of those cells. Group k's end at `ends[k]`."""
+    west = south = np.inf
+    east = north = -np.inf
+    for c in range(start, stop):
+        radius = 1.001 * cells.radius[c]
+        west, east = min(west, cells.x[c] - radius), max(east, cells.x[c] + radius)
+        south, north = min(south, cells.y[c] - radius), max(north, cells.y[c] + radius)
+    count = 0
+    for group, reach in enumerate(reaches):
+        low = first_from(x, first[group], first[group + 1], west - reach)
+        high = first_from(x, low, first[group + 1], east + reach)
+        for i in range(np.uint64(low), np.uint64(high)):
+            listed[np.uint64(count)] = i
+            count += (south - reach <= y[i]) & (y[i] <= north + reach)
+        ends[group] = count
+
+
 @kernel
 def precursor_cell_sums(
     start: int,
@@ -101,15 +132,17 @@ def precursor_cell_sums(
     windows, bins = time.shape[1], magnitude.shape[1]
     of_group, of_cell = np.zeros(windows), np.zeros((windows, bins))
     nodes, near = cells.nodes, workspace(cells.edges)
+    reaches = (_ROUGH_REACH if rough else REACH) * sigma
+    listed, ends = np.empty(len(x) + 1, np.uint64), np.empty(len(sigma), np.int64)
     for c in range(start, stop):
-        edges = cells.edges[cells.first[c] : cells.first[c + 1]]
+        if (c - start) % _RUN == 0:
+            _list_near(cells, c, min(c + _RUN, stop), x, y, first, reaches, listed, ends)
+        edges, begin = cells.edges[cells.first[c] : cells.first[c + 1]], 0
         cell_x, cell_y, radius, side = cells.x[c], cells.y[c], cells.radius[c], cells.side[c]
         for group in range(len(sigma)):
-            width, reached = sigma[group], False
-            reach = (_ROUGH_REACH if rough else REACH) * width + radius
-            west = _first_from(x, first[group], first[group + 1], cell_x - reach)
-            east = _first_from(x, west, first[group + 1], cell_x + reach)
-            for i in range(np.uint64(west), np.uint64(east)):
+            width, reach, reached = sigma[group], reaches[group] + radius, False
+            for n in range(np.uint64(begin), np.uint64(ends[group])):
+                i = listed[n]
                 distance2 = (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2
                 if distance2 > reach**2:
                     continue
@@ -129,6 +162,7 @@ def precursor_cell_sums(
                     mass, _, _ = gaussian_mass(x[i], y[i], width, inside, edges, near)
                 for w in range(windows):
                     of_group[w] += mass * time[i, w]
+            begin = ends[group]
             if reached:
                 for w in range(windows):
                     for b in range(bins):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eepas_core.arrays import Floats, Integers
-from eepas_core.kernels.blocks import BLOCK, Blocks, Points, distance2_to_block, gap
+from eepas_core.kernels.blocks import BLOCK, RUN, Blocks, Points, Ranges, distance2_to_block, gap
 from eepas_core.kernels.jit import inline, kernel
 from eepas_core.kernels.special import LN10, SQRT_2PI, exp, log, normal_between, normal_tail
 
@@ -207,6 +207,20 @@ def _log_peak(m: float, s: Scaling) -> float:
     return _log_eta(m, s) - 2 * _log_width(m, s)
 
 
+@inline
+def _log_bound(m: float, x: float, y: float, ranges: Blocks | Ranges, b: int, s: Scaling) -> float:
+    """On ln e at that target, less a constant, of any precursor within range b."""
+    low, high = ranges.smallest[b], ranges.largest[b]
+    # −z²/2 − ln τ is largest at the lognormal's mode.
+    ceiling = 0.5 * (LN10 * s.sigma_T) ** 2 + max(
+        _log_peak(low, s) - LN10 * (s.a_T + s.b_T * low),
+        _log_peak(high, s) - LN10 * (s.a_T + s.b_T * high),
+    )
+    falloff = 0.5 * exp(-2 * max(_log_width(low, s), _log_width(high, s)))
+    z = gap(0.0, _magnitude_z(m, high, s), _magnitude_z(m, low, s))
+    return ceiling - 0.5 * z * z - falloff * distance2_to_block(x, y, ranges, b)
+
+
 @kernel
 def target_moments(
     start: int,
@@ -215,6 +229,7 @@ def target_moments(
     log_delta: Floats,
     log_negligible: Floats,
     precursors: Blocks,
+    runs: Ranges,
     log_weight: Floats,
     precision: Floats,
     delay: float,
@@ -231,38 +246,32 @@ def target_moments(
     `precision` is each precursor's 1/σ², and its weight is at most 1. A block of precursors is
     skipped if each of its terms is under `log_negligible`.
     """
-    smallest, largest, blocks = precursors.smallest, precursors.largest, len(precursors.t)
-    ceiling, falloff, bound = np.empty(blocks), np.empty(blocks), np.empty(blocks)
-    for b in range(blocks):
-        low, high = smallest[b], largest[b]
-        # −z²/2 − ln τ is largest at the lognormal's mode.
-        ceiling[b] = 0.5 * (LN10 * s.sigma_T) ** 2 + max(
-            _log_peak(low, s) - LN10 * (s.a_T + s.b_T * low),
-            _log_peak(high, s) - LN10 * (s.a_T + s.b_T * high),
-        )
-        falloff[b] = 0.5 * exp(-2 * max(_log_width(low, s), _log_width(high, s)))
-
+    of_runs, of_blocks = np.empty(len(runs.west)), np.empty(RUN)
     for j in range(start, stop):
         t, m, x, y = targets.t[j], targets.m[j], targets.x[j], targets.y[j]
         log_constant = -math.log(2 * math.pi * SQRT_2PI * s.sigma_T * LN10) - log_delta[j]
-        for b in range(blocks):
-            z = gap(0.0, _magnitude_z(m, largest[b], s), _magnitude_z(m, smallest[b], s))
-            nearest2 = distance2_to_block(x, y, precursors, b)
-            bound[b] = ceiling[b] - 0.5 * z * z - falloff[b] * nearest2
+        for run in range(len(of_runs)):
+            of_runs[run] = _log_bound(m, x, y, runs, run, s)
         sums = _NO_MOMENTS
-        for b in range(blocks):
-            if bound[b] + log_constant < log_negligible[j]:
+        for run in range(len(of_runs)):
+            if of_runs[run] + log_constant < log_negligible[j]:
                 continue
-            for k in range(BLOCK):
-                lag, m_i = t - precursors.t[b, k], precursors.m[b, k]
-                log_lag = log(abs(lag) + 1e-300)
-                z, z_T = _magnitude_z(m, m_i, s), _time_z(log_lag / LN10, m_i, s)
-                distance2 = (x - precursors.x[b, k]) ** 2 + (y - precursors.y[b, k]) ** 2
-                z_A2 = distance2 * precision[b, k]
-                log_term = log_constant + log_weight[b, k] + _log_peak(m_i, s) - log_lag
-                acts = (precursors.t[b, k] < t - delay) & (lag <= lead_time)
-                e = exp(log_term - 0.5 * (z * z + z_T * z_T + z_A2)) if acts else 0.0
-                d_a_T, d_sigma_T = e * z_T / s.sigma_T, e * (z_T * z_T - 1.0) / s.sigma_T
-                sums = _add_moments(sums, m_i, z, e, d_a_T, d_sigma_T, e * (z_A2 - 2.0))
+            first, last = np.uint64(RUN * run), np.uint64(min(RUN * (run + 1), len(precursors.t)))
+            for b in range(first, last):
+                of_blocks[b - first] = _log_bound(m, x, y, precursors, b, s)
+            for b in range(first, last):
+                if of_blocks[b - first] + log_constant < log_negligible[j]:
+                    continue
+                for k in range(BLOCK):
+                    lag, m_i = t - precursors.t[b, k], precursors.m[b, k]
+                    log_lag = log(abs(lag) + 1e-300)
+                    z, z_T = _magnitude_z(m, m_i, s), _time_z(log_lag / LN10, m_i, s)
+                    distance2 = (x - precursors.x[b, k]) ** 2 + (y - precursors.y[b, k]) ** 2
+                    z_A2 = distance2 * precision[b, k]
+                    log_term = log_constant + log_weight[b, k] + _log_peak(m_i, s) - log_lag
+                    acts = (precursors.t[b, k] < t - delay) & (lag <= lead_time)
+                    e = exp(log_term - 0.5 * (z * z + z_T * z_T + z_A2)) if acts else 0.0
+                    d_a_T, d_sigma_T = e * z_T / s.sigma_T, e * (z_T * z_T - 1.0) / s.sigma_T
+                    sums = _add_moments(sums, m_i, z, e, d_a_T, d_sigma_T, e * (z_A2 - 2.0))
         for moment in range(MOMENTS):
             out[moment, j] = sums[moment]

@@ -15,7 +15,8 @@ import numpy as np
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.blocks import Points
-from eepas_core.kernels.cauchy import density
+from eepas_core.kernels.cauchy import density, dot, shape_of
+from eepas_core.kernels.cells import first_from
 from eepas_core.kernels.etas import MEMORY, Parents, squared_distance, term
 from eepas_core.kernels.jit import inline, kernel
 from eepas_core.kernels.special import exp, log
@@ -29,6 +30,8 @@ _LEAST_EVIDENCE, _LEAST_FOR_RUPTURE = 0.003, 0.1  # probabilities
 _RUN = 128
 _STALE_AFTER = 0.03  # of the lag: beyond its reach, a shock's rate is worked out no more often
 _OLD_STEP = 2.0  # days, for which the rates of the shocks that are no longer followed are kept
+SQUARE_KM = 50.0
+_X, _Y, _D, _WEIGHT = range(3, 7)  # the rows of a table of merged kernels, after those of G
 
 
 class Sample(NamedTuple):
@@ -38,6 +41,24 @@ class Sample(NamedTuple):
     parents: Parents
     map_weight: Floats  # in the smoothed map
     map_bandwidth: Floats
+
+
+class Squares(NamedTuple):
+    """The squares of a grid that hold shocks, by column."""
+
+    column: Floats
+    row: Floats
+    first: Integers  # of each square's members
+    members: Integers  # the shocks, by square and then in time order
+    of_shocks: Integers
+
+
+def _squares_of(x: Floats, y: Floats) -> Squares:
+    keys = np.floor(x / SQUARE_KM) + 1j * np.floor(y / SQUARE_KM)
+    keys, of_shocks = np.unique(keys, return_inverse=True)
+    members = np.argsort(of_shocks, kind="stable")
+    first = np.searchsorted(of_shocks[members], np.arange(len(keys) + 1))
+    return Squares(keys.real.copy(), keys.imag.copy(), first, members, of_shocks)
 
 
 class Shocks(NamedTuple):
@@ -114,18 +135,73 @@ def _rate_in_time(shocks: Shocks, i: int, lag: float, seen: float) -> float:
 
 
 @inline
-def _rate_of_old(
-    x: float, y: float, shocks: Shocks, in_time: Floats, mean_width: Floats, first: int, last: int
-) -> float:
-    """Of shocks that are no longer followed. They are by far the most, so this is vectorised."""
-    parents, reach2, total = shocks.parents, shocks.reach2, 0.0
+def _merge_old(
+    shocks: Shocks,
+    squares: Squares,
+    in_time: Floats,
+    mean_width: Floats,
+    first: int,
+    last: int,
+    merged: Floats,
+) -> None:
+    """For each square, one kernel that stands for those of its shocks when seen from afar.
+
+    There a kernel's density is in proportion to its width, so that is in the weight of the means.
+    """
+    parents = shocks.parents
+    for row in range(len(merged)):
+        for square in range(merged.shape[1]):
+            merged[row, square] = 0.0
     for i in range(np.uint64(first), np.uint64(last)):
-        r2, own, mean = squared_distance(x, y, parents, i), parents.d[i], mean_width[i]
-        total += in_time[i] * density(r2, own if r2 <= reach2[i] else mean)
+        square, weight = np.uint64(squares.of_shocks[i]), in_time[i] * mean_width[i]
+        merged[_WEIGHT, square] += weight
+        merged[_X, square] += weight * parents.x[i]
+        merged[_Y, square] += weight * parents.y[i]
+        merged[_D, square] += weight * mean_width[i]
+        for row in range(3):
+            merged[row, square] += weight * parents.shapes[row, i]
+    for row in range(_WEIGHT):
+        for square in range(merged.shape[1]):
+            merged[row, square] /= merged[_WEIGHT, square] + 1e-300
+
+
+@inline
+def _rate_of_old(
+    x: float,
+    y: float,
+    shocks: Shocks,
+    squares: Squares,
+    in_time: Floats,
+    mean_width: Floats,
+    first: int,
+    last: int,
+    merged: Floats,
+) -> float:
+    """Of shocks that are no longer followed. Only those in the squares around count one by one."""
+    parents, total = shocks.parents, 0.0
+    column, row = np.floor(x / SQUARE_KM), np.floor(y / SQUARE_KM)
+    for square in range(merged.shape[1]):
+        east, north = x - merged[_X, square], y - merged[_Y, square]
+        slant2 = dot(east, north, east, north, shape_of(merged, square)) + merged[_D, square] ** 2
+        rate = merged[_WEIGHT, square] / (2 * math.pi * slant2 * math.sqrt(slant2) + 1e-300)
+        is_around = (abs(squares.column[square] - column) < 2) & (
+            abs(squares.row[square] - row) < 2
+        )
+        total += 0.0 if is_around else rate
+    begin, end = first_from(squares.column, 0, len(squares.column), column - 1), len(squares.column)
+    for square in range(begin, first_from(squares.column, begin, end, column + 2)):
+        if abs(squares.row[square] - row) < 2:
+            for n in range(np.uint64(squares.first[square]), np.uint64(squares.first[square + 1])):
+                i = squares.members[n]
+                if i >= last:
+                    break
+                if i >= first:
+                    r2 = squared_distance(x, y, parents, np.uint64(i))
+                    width = parents.d[i] if r2 <= shocks.reach2[i] else mean_width[i]
+                    total += in_time[i] * density(r2, width)
     return total
 
 
-@kernel
 def follow_sequences(
     events: Points,
     other_rates: Floats,
@@ -139,6 +215,19 @@ def follow_sequences(
     fᵢ is the weighted mean of the shock's own kernel and of those around its rupture points.
     Beyond its reach, one kernel of their mean width stands for them.
     """
+    squares = _squares_of(shocks.parents.x, shocks.parents.y)
+    return _follow(events, other_rates, shocks, squares, ruptures, rates)
+
+
+@kernel
+def _follow(
+    events: Points,
+    other_rates: Floats,
+    shocks: Shocks,
+    squares: Squares,
+    ruptures: Ruptures,
+    rates: Floats,
+) -> list[tuple[int, int, float]]:
     parents = shocks.parents
     seen, total_weight = np.zeros(len(parents.t)), np.zeros(len(parents.t))
     points = np.zeros(len(parents.t), np.int64)
@@ -146,7 +235,8 @@ def follow_sequences(
     in_time, stale_at = np.zeros(len(parents.t)), parents.t.copy()
     mean_width = parents.d.copy()
     evidence = [(0, 0, 0.0) for _ in range(0)]
-    oldest = followed = newest = 0
+    merged = np.empty((_WEIGHT + 1, len(squares.row)))
+    oldest = followed = newest = np.int64(0)
     old_until = -np.inf
     for j in range(len(events.t)):
         t, x, y = events.t[j], events.x[j], events.y[j]
@@ -159,9 +249,15 @@ def follow_sequences(
             while followed < newest and parents.t[followed] <= t - LAST_LAG:
                 followed += 1
             for old in range(oldest, followed):
-                in_time[old] = _rate_in_time(shocks, old, t - parents.t[old], seen[old])
+                if t > stale_at[old] or parents.t[old] > t - 2 * LAST_LAG:
+                    in_time[old] = _rate_in_time(shocks, old, t - parents.t[old], seen[old])
+                    stale_at[old] = t + (t - parents.t[old]) * _OLD_STEP / LAST_LAG
+            _merge_old(shocks, squares, in_time, mean_width, oldest, followed, merged)
 
-        count, rates[j] = 0, _rate_of_old(x, y, shocks, in_time, mean_width, oldest, followed)
+        rates[j] = _rate_of_old(
+            x, y, shocks, squares, in_time, mean_width, oldest, followed, merged
+        )
+        count = 0
         for i in range(np.uint64(followed), np.uint64(newest)):
             r2, lag = squared_distance(x, y, parents, i), t - parents.t[i]
             is_near = r2 <= shocks.reach2[i]

@@ -1,4 +1,4 @@
-"""exp, log and the normal distribution as plain arithmetic.
+"""exp, log, an angle and the normal distribution as plain arithmetic.
 
 A call into the C library stops LLVM from vectorising a loop; these do not. Each is good to
 about 1e-13, relative.
@@ -42,10 +42,16 @@ def _tail_series() -> Floats:
     return np.array(series.convert(kind=Polynomial).coef[::-1], np.float64)
 
 
+def _atan_series() -> Floats:
+    """atan(t) = t·P(t²): the coefficients of P, for 0 ≤ t ≤ 1."""
+    series = Chebyshev.interpolate(lambda u: np.arctan(u**0.5) / u**0.5, 15, domain=[0, 1])
+    return np.array(series.convert(kind=Polynomial).coef[::-1], np.float64)
+
+
 # Highest power first.
 _EXP2_SERIES = np.array([LN2**n / math.factorial(n) for n in range(11, -1, -1)])
 _ATANH_SERIES = np.array([2 / n for n in range(17, 0, -2)])
-_TAIL_SERIES = _tail_series()
+_TAIL_SERIES, _ATAN_SERIES = _tail_series(), _atan_series()
 _BITS_OF_SQRT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
 
 
@@ -90,6 +96,17 @@ def log(x: float) -> float:
     for k in range(9):
         total = total * (ratio * ratio) + _ATANH_SERIES[k]
     return total * ratio + np.float64(np.int32(exponent)) * LN2
+
+
+@inline
+def angle(real: float, imaginary: float) -> float:
+    """The size of a complex number's argument, from 0 to π."""
+    across, up = abs(real), abs(imaginary)
+    tangent, total = min(across, up) / max(across, up), 0.0
+    for k in range(16):
+        total = total * (tangent * tangent) + _ATAN_SERIES[k]
+    acute = tangent * total if up <= across else math.pi / 2 - tangent * total
+    return acute if real >= 0 else math.pi - acute
 
 
 @inline

@@ -11,7 +11,7 @@ from eepas_core.kernels import blocks
 from eepas_core.kernels import eepas as kernels
 from eepas_core.kernels.special import LN10, LOG_ZERO, SQRT_2PI
 from eepas_core.kernels.threads import in_parallel
-from eepas_core.models.base.events import Learning, spans_between
+from eepas_core.models.base.events import Events, Learning, spans_between
 from eepas_core.models.base.quadrature import integrate
 from eepas_core.models.eepas import dual_numbers
 from eepas_core.models.eepas import parameters as eepas
@@ -26,9 +26,20 @@ from eepas_core.study.values import NAMES
 # pairs of a target and a precursor it is looser, and is then some 1e4 times the true error.
 _TRUNCATION = 1e-10
 _MANY_PAIRS, _TRUNCATION_OF_MANY = 2e7, 1e-2
+# Of so many precursors, the expected number takes only about 2,000 in each band of magnitude.
+_MANY_PRECURSORS, _KEPT_IN_BAND, _BAND = 100_000, 2000, 0.05
 _COMPENSATION_PERIODS = 4  # p(m) grows with the catalog; it is held constant within each
 _SMALLEST_RATE = 1e-150
 _PAIRS_PER_TASK = 1_000_000
+
+
+def _thinned(precursors: Events, weights: Floats) -> tuple[Events, Floats]:
+    """A systematic sample along the magnitudes and the years, with the weights that it then has."""
+    band = ((precursors.m - precursors.m.min()) / _BAND).astype(np.int64)
+    chances = np.minimum(_KEPT_IN_BAND * weights / np.bincount(band, weights + 1e-300)[band], 1)
+    order = np.lexsort((precursors.in_region, band))
+    rows = np.sort(order[np.diff(np.floor(chances[order].cumsum() + 0.5), prepend=0) > 0])
+    return precursors[rows], weights[rows] / chances[rows]
 
 
 class Likelihood:
@@ -69,6 +80,7 @@ class Likelihood:
         precursors = learning.events[learning.events.t < learning.end - limits.delay]
         weights = weights[: len(precursors)]
         self._blocks, slots = blocks.pack(precursors.points)
+        self._runs = blocks.ranges_of_runs(self._blocks)
         self._heaviest = weights.max()
         self._log_weight = np.log(np.maximum(weights / self._heaviest, 1e-300))[slots]
         self._log_weight.flat[len(precursors) :] = LOG_ZERO
@@ -77,8 +89,12 @@ class Likelihood:
         )
         self._negligible_share = truncation / (len(weights) * self._heaviest)
 
+        self._magnitudes = np.unique(precursors.m)
+        self._group_of_slot = np.searchsorted(self._magnitudes, self._blocks.m)
+
+        if len(precursors) > _MANY_PRECURSORS and not learning.accurate:
+            precursors, weights = _thinned(precursors, weights)
         groups = self._groups = precursors.magnitude_groups
-        self._group_of_slot = np.searchsorted(groups.magnitudes, self._blocks.m)
         precursors, self._sorted_weights = precursors[groups.order], weights[groups.order]
         self._region = RegionMass(precursors.x, precursors.y, groups.first, learning.region)
         lags = self._periods.T[:, :, None] - precursors.t
@@ -127,7 +143,7 @@ class Likelihood:
         )
         moments = np.empty((len(scalings), kernels.MOMENTS, count))
         for scaling, out in zip(scalings, moments, strict=True):
-            precision = np.exp(-2 * kernels.log_widths(self._groups.magnitudes, scaling))
+            precision = np.exp(-2 * kernels.log_widths(self._magnitudes, scaling))
             in_parallel(
                 kernels.target_moments,
                 count,
@@ -135,6 +151,7 @@ class Likelihood:
                 log_delta=log_delta,
                 log_negligible=log_negligible,
                 precursors=self._blocks,
+                runs=self._runs,
                 log_weight=self._log_weight,
                 precision=precision[self._group_of_slot],
                 delay=self._limits.delay,
