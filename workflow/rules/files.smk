@@ -109,18 +109,28 @@ def next_files(study):
 
 
 def shares_of_windows(study):
-    """For each job, its number, its windows and its files. The first also forecasts `next/`."""
+    """For each job, its number, its windows and its files. The first also forecasts `next/`.
+
+    On a large grid, each job has every window instead, for a part of the pixels.
+    """
     windows = stored_windows(study)
-    jobs = max(min(study.forecast.jobs, len(windows)), 1)
+    for part in range(1, study.grid_parts + 1):
+        yield part, windows, [f"parts/{part}/{file}" for file in gridded_files(study)]
+    jobs = 0 if study.grid_parts else max(min(study.forecast.jobs, len(windows)), 1)
     for part in range(jobs):
-        files = forecast_files(study, windows[part::jobs], with_ablations=True)
-        ahead = [] if part else [*next_files(study), "next/by_component.parquet"]
-        yield part + 1, windows[part::jobs], files + ahead
+        own = windows[part::jobs]
+        yield part + 1, own, gridded_files(study, own, with_next=not part)
+
+
+def gridded_files(study, windows=None, with_next=True):
+    ahead = [*next_files(study), "next/by_component.parquet"]
+    return forecast_files(study, windows, with_ablations=True) + ahead * with_next
 
 
 def every_forecast(wildcards):
     tested_studies()
-    return [f"results/{study.study}/{file}" for study, _, _, files in SHARES for file in files]
+    studies = PLAN.studies.values()
+    return [f"results/{study.study}/{file}" for study in studies for file in gridded_files(study)]
 
 
 def exported_files(study):

@@ -22,16 +22,49 @@ for number, (study, part, windows, files) in enumerate(SHARES, 1):
         priority: 1
         conda:
             "../../envs/environment.yaml"
-        threads: 4
+        threads: 1 if study.grid_parts else 4
         resources:
             **growing(mem_mb=(2000, 20), minutes=(10, 0.5)),
         params:
             study=study_keys(*FORECAST_KEYS, *WINDOW_KEYS, "catalog.end"),
             part=part,
+            grid_parts=study.grid_parts,
             windows=[list(window) for window in windows],
             packages=by_study(model_packages),
         script:
             located("../scripts/forecast_windows.py")
+
+
+LARGE_GRIDS = [study for study in PLAN.studies.values() if study.grid_parts]
+for number, study in enumerate(LARGE_GRIDS, 1):
+
+    rule:
+        """Put the parts of a large grid together."""
+        name:
+            f"join_parts_{number}"
+        input:
+            regions="results/{study}/regions.json",
+            parts=results(lambda study: [f for *_, own in shares_of_windows(study) for f in own]),
+            settings=settings_file(f"join_parts_{number}", "join_parts"),
+        output:
+            [f"results/{{study}}/{file}" for file in gridded_files(study)],
+            receipt="results/{study}/receipts/join_parts.sha256",
+        log:
+            "results/{study}/logs/join_parts.log",
+        wildcard_constraints:
+            study=re.escape(study.study),
+        priority: 1
+        conda:
+            "../../envs/environment.yaml"
+        threads: 1
+        resources:
+            **growing(mem_mb=(4000, 0), minutes=(10, 0.01)),
+        params:
+            study=study_keys("magnitudes.m_target", "magnitudes.m_max", *GRID_KEYS),
+            forecasts=gridded_files(study),
+            grid_parts=study.grid_parts,
+        script:
+            located("../scripts/join_parts.py")
 
 
 rule export_dat:

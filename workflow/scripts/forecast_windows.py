@@ -16,11 +16,15 @@ with running(snakemake) as job:
         days=study.forecast.window_days,
     )
     stored = study.testing_windows if study.forecast.stores_grids else []
+    part, parts, folder = snakemake.params.part, snakemake.params.grid_parts, job.folder
+    if parts:
+        fits = {day: forecasters.share(part - 1, parts) for day, forecasters in fits.items()}
+        folder = folder / "parts" / str(part)
     write_windows(
         fits,
         windows,
         starts=[start for start, _ in stored] if study.periods.testing_end else None,
-        ahead=ahead if snakemake.params.part == 1 else None,
-        folder=job.folder,
+        ahead=ahead if parts or part == 1 else None,
+        folder=folder,
         say=job.say,
     )

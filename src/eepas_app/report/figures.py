@@ -25,6 +25,7 @@ from eepas_core.evaluation.records import Evaluation
 from eepas_core.periods import months_in_words
 from eepas_core.plots.forecasts import rate_limits
 from eepas_core.plots.style import label_of
+from eepas_core.region import atlas
 
 Drawings = dict[str, Callable[[], Plot]]
 
@@ -72,7 +73,8 @@ def _psi(results: Results, most: int) -> Drawings:
         events, projection = results.psi_events(), results.regions.projection
         for psi in largest:
             name = f"psi_mainshock_{psi['mainshock']:02}"
-            chosen[name] = partial(mainshocks.mainshock, psi, events, projection)
+            x, y = atlas.beside(events["x"].to_numpy(), events["y"].to_numpy(), psi["x"])
+            chosen[name] = partial(mainshocks.mainshock, psi, events.assign(x=x, y=y), projection)
     if (record := results.psi) and record.regressions:
         for name, fit in record.regressions.items():
             chosen[f"psi_{name}"] = partial(scaling.scaling_relation, name, fit, record.points)

@@ -9,10 +9,12 @@ from eepas_core.artefacts import Record
 from eepas_core.kernels import eepas as kernels
 from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.forecaster import Influence
+from eepas_core.models.base.halos import original_rows
 from eepas_core.models.base.query import Query
 from eepas_core.models.eepas.rates import Eepas
 from eepas_core.models.spatial.cells import polygon_cells
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.region import atlas
 from eepas_core.region.projection import GEOD, Projection
 
 EARTHQUAKE_COLUMNS = ["time", "longitude", "latitude", "magnitude"]
@@ -22,7 +24,7 @@ _MOST_PRECURSORS = 40_000  # of EEPAS
 _MOST_EARTHQUAKES = 8_000  # of each component of any other model
 _LEAST_SHARE = 0.001  # of a pixel's rate; an earthquake that adds less everywhere is left out
 _MAGNITUDE_STEP = 0.05
-_EVERYWHERE = 1e6 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])  # km
+_EVERYWHERE = 1e8 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])  # km
 
 
 def eepas_precursors(eepas: Eepas, query: Query, catalog: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +39,7 @@ def eepas_precursors(eepas: Eepas, query: Query, catalog: pd.DataFrame) -> pd.Da
     total = eepas.by_precursor(Query(query.windows, polygon_cells([[_EVERYWHERE]]), query.edges))
     expected = total * (in_time / np.maximum(in_time.sum(axis=0), 1e-300))
     widths = np.exp([kernels.log_widths(events.m, scaling) for scaling in scalings])
-    peak = (expected / widths**2).sum(axis=0)
+    peak = (expected / widths**2).sum(axis=0) * events.is_original
     strongest = np.argsort(-peak, kind="stable")[: min(_MOST_PRECURSORS, np.count_nonzero(peak))]
     table = catalog[EARTHQUAKE_COLUMNS]
     for n in range(len(scalings)):
@@ -88,6 +90,9 @@ def strongest_kernels(
 
     `components` is the model's rate in each pixel, by component.
     """
+    is_own = atlas.is_on_own_chart(influence.sources.x, influence.sources.y)
+    rows = original_rows(catalog)[influence.rows]
+    influence = Influence(rows, influence.sources, influence.expected * is_own)
     by_kernel = _greatest_shares(influence, pixels, components)
     by_earthquake = np.bincount(influence.rows, by_kernel, len(catalog))
     chosen = np.argsort(-by_earthquake, kind="stable")[:_MOST_EARTHQUAKES]

@@ -11,16 +11,18 @@ import pandas as pd
 from eepas_app.report.packing import packed_rates
 from eepas_app.report.results import Results
 from eepas_core.arrays import Floats, Integers
-from eepas_core.artefacts import Record, read_arrow
+from eepas_core.artefacts import Record
 from eepas_core.evaluation.molchan import Molchan, molchan
 from eepas_core.evaluation.records import WindowCount
-from eepas_core.forecast.gridded import Forecast, read_forecast
+from eepas_core.forecast.compact import overview
+from eepas_core.forecast.gridded import Forecast, read_as_stored, read_on_grid
 from eepas_core.kernels.threads import thread_count
 from eepas_core.periods import Window, days_between
 from eepas_core.plots.frame import Raster
 from eepas_core.region.grid import Grid
 
 MOST_CELLS = 1_200_000  # over all windows; more are merged, to keep the page small
+_MOST_CELLS_OF_LARGE_GRID = 70_000  # the globe at 1°
 _MOST_THRESHOLDS = 50
 
 
@@ -34,7 +36,8 @@ class ModelMaps:
 class Maps:
     def __init__(self, results: Results) -> None:
         self._results, evaluation = results, results.evaluation
-        self.next = read_forecast(results.next_files[results.lead])
+        stored = read_as_stored(results.next_files[results.lead])
+        self.next, self._stored_grid = overview(stored), stored.grid
         self.grid: Grid = self.next.grid
         self.has_tested_grids = any(results.window_files.values())
         self._tested: list[WindowCount] = []
@@ -47,7 +50,8 @@ class Maps:
         )
         spans = {(window.start, window.end) for window in self._tested}
         self.windows: list[Window] = sorted({*spans, (self.next.start, self.next.end)})
-        self.raster = _finest_raster(self.grid, MOST_CELLS // len(self.windows))
+        most_cells = _MOST_CELLS_OF_LARGE_GRID if stored.bins else MOST_CELLS
+        self.raster = _finest_raster(self.grid, min(most_cells, MOST_CELLS // len(self.windows)))
         self.cells = np.unique(self.raster.cell_of_pixel)  # those of the raster that have pixels
         bins = self.grid.shape[1]
         self.threshold_bins = np.arange(0, bins, math.ceil(bins / _MOST_THRESHOLDS))
@@ -66,8 +70,7 @@ class Maps:
         shape = len(self.windows), len(self.cells), len(self.threshold_bins)
         in_cells, totals, by_pixel = np.empty(shape, np.float32), np.empty(shape[::2]), {}
         for number, span in enumerate(self.windows):
-            rates = read_arrow(files[span], ["rate"])[0]["rate"].to_numpy()
-            above = rates.reshape(self.grid.shape) @ is_above
+            above = overview(read_on_grid(files[span], self._stored_grid)).rates @ is_above
             in_cells[number], totals[number] = self.cell_means(above), above.sum(axis=0)
             by_pixel[span] = above[:, 0].copy()
         tested = np.array([by_pixel[w.start, w.end] for w in self._scored or self._tested])

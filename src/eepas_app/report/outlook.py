@@ -53,7 +53,8 @@ def _kernels(forecasters: Forecasters, region: Query, components: pd.DataFrame) 
     """A row for each kernel, of the models that name the earthquakes behind their rates."""
     data, tables = forecasters.data, []
     projection = data.regions.projection
-    pixels = pixel_cells(forecasters.grid, projection, narrowest=math.inf, accurate=False)
+    grid = forecasters.grid.overview[0] if forecasters.is_large else forecasters.grid
+    pixels = pixel_cells(grid, projection, narrowest=math.inf, accurate=False)
     for name, model in forecasters.by_name.items():
         if not (own := components_of(name, components)):
             continue

@@ -21,6 +21,7 @@ from eepas_core.evaluation.records import (
     reference_of,
 )
 from eepas_core.evaluation.rivals.records import Rivals
+from eepas_core.models.base.halos import without_halos
 from eepas_core.models.eepas.band import CountBand
 from eepas_core.models.eepas.records import EepasFit, StageFit
 from eepas_core.models.eepas.settings import EepasSettings, WeightSettings
@@ -152,7 +153,9 @@ class Results:
     def precursors(self) -> pd.DataFrame:
         columns = ["time", "longitude", "latitude", "magnitude", "in_testing_region"]
         table = _table(self.catalog_file, columns)
-        return table if self.weights is None else table.assign(weight=self.weights["weight"])
+        if self.weights is None:
+            return table
+        return table.assign(weight=without_halos(self.weights)["weight"])
 
     @cached_property
     def large_events(self) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from eepas_core.arrays import Floats
 from eepas_core.forecast.background import listed
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.forecaster import Forecaster
+from eepas_core.models.base.halos import original_rows
 from eepas_core.models.base.query import Query
 from eepas_core.models.eepas.rates import Eepas
 
@@ -19,7 +20,8 @@ def explanation(forecaster: Forecaster, query: Query, data: Dataset) -> pd.DataF
     with threadpool_limits(1):
         components = {name: rate.item() for name, rate in forecaster.components(query).items()}
         by_kind = _added_by_each_event(forecaster, query, len(data.listing))
-    added = np.array([by_kind.get(kind, np.zeros(len(data.listing))) for kind in KINDS])
+    originals, nothing = original_rows(data.listing), np.zeros(len(data.listing))
+    added = np.array([np.bincount(originals, by_kind.get(kind, nothing)) for kind in KINDS])
     largest_first = np.argsort(-added, axis=None, kind="stable")[: np.count_nonzero(added > 0)]
     kinds, rows = np.unravel_index(largest_first, added.shape)
     total = sum(components.values())

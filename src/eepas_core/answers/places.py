@@ -10,6 +10,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.spatial.cells import circle_ring
+from eepas_core.region import seams
 from eepas_core.region.outlines import beside
 from eepas_core.region.places import Area, Town
 from eepas_core.region.regions import Region, Regions
@@ -30,7 +31,10 @@ class Place:
 
     def share_outside(self, regions: Regions) -> float:
         """The share of its area that lies outside R, where no model was fitted or tested."""
-        return self.area.difference(regions.testing.in_km).area / self.area.area
+        testing = regions.testing.in_km
+        if regions.testing.is_on_atlas:  # its straightened edges leave slivers along the seams
+            testing = testing.buffer(1, quad_segs=1)
+        return self.area.difference(testing).area / self.area.area
 
 
 def circle(regions: Regions, longitude: float, latitude: float, radius_km: float) -> Place:
@@ -52,7 +56,8 @@ def circle_anywhere(regions: Regions, longitude: float, latitude: float, radius_
             f"A circle of {radius_km:g} km there reaches beyond what `regions.crs` can map. "
             "Choose a smaller radius."
         )
-    return Place(shapely.Polygon(ring))
+    area = shapely.Polygon(ring)
+    return Place(seams.from_one_chart(area) if regions.testing.is_on_atlas else area)
 
 
 def locate(fitted: FittedStudy, listed: Town | Area, radius_km: float) -> Place | None:

@@ -36,6 +36,7 @@ from eepas_core.fitted.staleness import last_run, staleness
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import dataset_of, thresholds_of
+from eepas_core.models.base.halos import without_halos
 from eepas_core.models.custom.code import FINGERPRINT
 from eepas_core.models.custom.fit import fingerprint
 from eepas_core.models.registry import chosen, left_out
@@ -218,7 +219,8 @@ def _stored_catalog(path: str) -> tuple[Saved, LoadedCatalog]:
     study = resolve(saved.study, Origin(Path(path)))
     regions, record = Regions.from_record(saved.regions), saved.catalog
     data = dataset_of(study, precursors, record, regions)
-    return saved, LoadedCatalog(study, data, data.catalog, record, saved.health, saved.downloaded)
+    events = without_halos(data.catalog)
+    return saved, LoadedCatalog(study, data, events, record, saved.health, saved.downloaded)
 
 
 def _or_newer(stored: LoadedCatalog, newer: Any) -> LoadedCatalog:

@@ -28,8 +28,9 @@ _TIE = 2e-5  # scores this close are equal: stored rates are rounded
 class ConsistencyTests:
     """The tests of one model. Add its windows one at a time, and then take the `results`."""
 
-    def __init__(self, settings: ScoringSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: ScoringSettings, stands_for: Integers | None = None) -> None:
+        """`stands_for` is that of the grid, if it is a sample."""
+        self._settings, self._stands_for = settings, stands_for
         self._magnitudes = _MarginalTest(settings, is_binary=False)
         self._places = _MarginalTest(settings, is_binary=False)
         self._active_places = _MarginalTest(settings, is_binary=True)
@@ -42,7 +43,10 @@ class ConsistencyTests:
 
         A window with no target may stand for `weight` such windows.
         """
-        self._histogram.add(rates.ravel(), weight)
+        sizes = self._stands_for
+        self._histogram.add(
+            rates.ravel(), weight, sizes if sizes is None else sizes.repeat(rates.shape[1])
+        )
         if not len(hits):
             return
         active, counts = np.unique(hits, return_counts=True)
@@ -50,9 +54,9 @@ class ConsistencyTests:
         self._active_counts += counts.tolist()
         pixels, magnitude_bins = np.divmod(hits, rates.shape[1])
         by_pixel = rates.sum(axis=1)
-        self._magnitudes.add(rates.sum(axis=0), magnitude_bins)
-        self._places.add(by_pixel, pixels)
-        self._active_places.add(by_pixel, np.unique(pixels))
+        self._magnitudes.add(rates.sum(axis=0) if sizes is None else sizes @ rates, magnitude_bins)
+        self._places.add(by_pixel, pixels, sizes)
+        self._active_places.add(by_pixel, np.unique(pixels), sizes)
 
     def results(self, expected: float, variance: float | None) -> dict[str, AnyTest]:
         """`expected` is the total of all the windows, and `variance` that of their count."""
@@ -95,13 +99,14 @@ class _MarginalTest:
         self._generator = np.random.RandomState(settings.seed)  # draws what pyCSEP does
         self._observed, self._simulated = 0.0, np.zeros(settings.simulations)
 
-    def add(self, rates: Floats, hits: Integers) -> None:
+    def add(self, rates: Floats, hits: Integers, sizes: Integers | None = None) -> None:
         if not rates.any():
             self._observed = -np.inf
             return
         count, simulations = len(hits), len(self._simulated)
-        scaled = rates * count / rates.sum()
-        bins = Bins.each_alone(scaled)
+        sizes = np.ones(len(rates), np.int64) if sizes is None else sizes
+        scaled = rates * count / (rates * sizes).sum()
+        bins = Bins(scaled, sizes)
         if self._is_binary:
             self._observed += scores.binary_log_likelihood(scaled, hits, count)
             self._simulated += simulate_binary(bins, count, simulations, self._generator)

@@ -16,7 +16,7 @@ class GridScores:
     def __init__(self, model: str, grid: Grid, settings: ScoringSettings) -> None:
         self._model, self._grid, self._settings = model, grid, settings
         self.summed_rates = np.zeros(grid.shape)  # of the windows that have a grid
-        self._tests = ConsistencyTests(settings)
+        self._tests = ConsistencyTests(settings, grid.stands_for)
         self._scores: list[Scores] = []
         self._counts: list[int] = []
         self._count_probabilities: list[Floats] = []
@@ -33,7 +33,7 @@ class GridScores:
             rates = forecasts.rates[self._model]
             self.summed_rates += rates
             self._tests.add(rates, hits, forecasts.weight)
-            own = self._score(rates, hits)
+            own = self._score(rates, hits, total)
             self._scores.append(own.model_copy(update={"brier": forecasts.weight * own.brier}))
         else:  # it has no target, and the sampled windows stand for it in the Brier score
             self._scores.append(
@@ -54,7 +54,7 @@ class GridScores:
         return results
 
     def summed_tests(self, hits: Integers, variance: float | None) -> dict[str, AnyTest]:
-        tests = ConsistencyTests(self._settings)
+        tests = ConsistencyTests(self._settings, self._grid.stands_for)
         tests.add(self.summed_rates, hits)
         return tests.results(self._expected, variance)
 
@@ -69,17 +69,18 @@ class GridScores:
         )
 
     def summed_scores(self, hits: Integers) -> Scores:
-        return self._score(self.summed_rates, hits)
+        return self._score(self.summed_rates, hits, self._expected)
 
-    def _score(self, rates: Floats, hits: Integers) -> Scores:
-        flat, total = rates.ravel(), rates.sum()
-        kagan = np.nan
+    def _score(self, rates: Floats, hits: Integers, total: float) -> Scores:
+        flat, grid, kagan = rates.ravel(), self._grid, np.nan
+        by_pixel, areas, sizes = rates.sum(axis=1), grid.area_km2, grid.stands_for
+        if sizes is not None:
+            by_pixel, areas, sizes = sizes * by_pixel, sizes * areas, sizes.repeat(grid.shape[1])
         if len(hits):
-            pixels = hits // self._grid.shape[1]
-            kagan = scores.kagan_bits(rates.sum(axis=1), self._grid.area_km2, pixels).mean()
+            kagan = scores.kagan_bits(by_pixel, areas, hits // grid.shape[1]).mean()
         return Scores(
             poisson_log_likelihood=scores.poisson_log_likelihood(flat, hits, total),
             binary_log_likelihood=scores.binary_log_likelihood(flat, hits, total),
-            brier=scores.brier_score(flat, hits),
+            brier=scores.brier_score(flat, hits, sizes),
             kagan=kagan,
         )

@@ -3,7 +3,7 @@
 from eepas_core.evaluation.records import Consistency, Horizon, Horizons
 from eepas_core.evaluation.testing import evaluate_at_targets
 from eepas_core.evaluation.window_scores import WindowScores
-from eepas_core.forecast.at_targets import at_targets
+from eepas_core.forecast.at_targets import at_targets, for_scoring
 from eepas_core.forecast.forecasters import Fits
 from eepas_core.periods import Window, whole_windows
 from eepas_core.progress import tracked
@@ -27,8 +27,9 @@ def score_horizons(fits: Fits, end: str, horizons: list[int], seed: int) -> Hori
 
 def score_windows(fits: Fits, windows: list[Window]) -> WindowScores:
     """Enough for the gains, of any number of windows. No consistency test is run."""
+    fits = for_scoring(fits)
     first = fits[min(fits)]
-    results = WindowScores(first.data, first.grid, first.scored)
+    results = WindowScores(first.data, first.pixels, first.scored)
     for forecasts in at_targets(fits, windows, results.has_target(windows), for_tests=False):
         results.add(forecasts)
     return results

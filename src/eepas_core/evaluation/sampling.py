@@ -54,11 +54,12 @@ class RateHistogram:
     def __init__(self) -> None:
         self._sizes = np.zeros(len(_LOG_RATES))
 
-    def add(self, rates: Floats, weight: float) -> None:
-        """`weight` is the number of windows that these rates stand for."""
+    def add(self, rates: Floats, weight: float, sizes: Integers | None = None) -> None:
+        """`weight` is the number of windows that these rates stand for, and `sizes` of bins."""
         steps = np.rint((log(rates) - _LOG_RATES[0]) / _LOG_STEP)
         groups = np.minimum(steps[steps >= 0], len(_LOG_RATES) - 1).astype(np.int64)
-        self._sizes += weight * np.bincount(groups, minlength=len(_LOG_RATES))
+        sizes = None if sizes is None else sizes[steps >= 0]
+        self._sizes += weight * np.bincount(groups, sizes, len(_LOG_RATES))
 
     @property
     def bins(self) -> Bins:

@@ -26,11 +26,11 @@ def binary_log_likelihood(rates: Floats, hits: Integers, total: float) -> float:
     return float((log(-np.expm1(-active)) + active).sum() - total)
 
 
-def brier_score(rates: Floats, hits: Integers) -> float:
-    """−2 × the mean of (P(an event) − whether there was one)²."""
+def brier_score(rates: Floats, hits: Integers, sizes: Integers | None = None) -> float:
+    """−2 × the mean of (P(an event) − whether there was one)². A rate stands for `sizes` bins."""
     error = -np.expm1(-rates)
     error[np.unique(hits)] -= 1
-    return float(-2 * np.mean(error**2))
+    return float(-2 * np.average(error**2, weights=sizes))
 
 
 def kagan_bits(pixel_rates: Floats, areas: Floats, pixels: Integers) -> Floats:

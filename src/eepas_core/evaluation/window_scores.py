@@ -12,6 +12,7 @@ from eepas_core.evaluation.comparison import Outcome, compare
 from eepas_core.evaluation.records import Contribution, Gain, Gains, WindowCount, reference_of
 from eepas_core.forecast.at_targets import WindowForecasts
 from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.base.halos import without_halos
 from eepas_core.models.base.interface import WITHOUT
 from eepas_core.models.declustering import starts_sequence
 from eepas_core.periods import Window
@@ -42,7 +43,7 @@ class WindowScores:
         large = data.catalog[is_large].assign(
             starts_sequence=starts_sequence(data.events[is_large])
         )
-        self.events = events_on_grid(large, grid)
+        self.events = events_on_grid(without_halos(large), grid)
         self.models = [name for name in names if WITHOUT not in name]
         self.windows: list[WindowCount] = []
         self.scored: list[WindowCount] = []

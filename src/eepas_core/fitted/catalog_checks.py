@@ -35,7 +35,8 @@ def check_catalog(
 
     `is_newer` says that this is not the catalog that the parameters were fitted to.
     """
-    count = int(data.events.count_before(np.array(data.days(past.until)))) if past else 0
+    events = data.events
+    count = int(np.sum(events.is_original & (events.t < data.days(past.until)))) if past else 0
     share = count / max(past.precursors, 1) if past else 0
     faults = [_cut_lately(study, data)] if is_newer else []
     if share < _WARN_BELOW:

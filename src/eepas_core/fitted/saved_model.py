@@ -18,6 +18,7 @@ from eepas_core.fitted.digests import contents_digest
 from eepas_core.fitted.fit_provenance import FitProvenance
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.migration import up_to_date
+from eepas_core.models.base.halos import without_halos
 from eepas_core.records import Result
 from eepas_core.study.mappings import Settings, merged
 from eepas_core.study.study import Study
@@ -67,7 +68,7 @@ def portable(study: Study) -> Settings:
 
 def stored_events(fitted: FittedStudy) -> pd.DataFrame:
     """The precursors. If events beyond the limits can trigger, those too, by `is_precursor`."""
-    listing = fitted.data.listing
+    listing = without_halos(fitted.data.listing)
     if "is_precursor" not in listing:
         return listing
     return listing.sort_values("time", kind="stable", ignore_index=True)

@@ -125,4 +125,5 @@ def _changed_keys(run: Run, study: Study) -> list[str]:
 
 
 def _learning_precursors(data: "Dataset", learning_end: str) -> Precursors:
-    return precursor_summary(data.events.m[data.events.t < data.days(learning_end)])
+    events = data.events
+    return precursor_summary(events.m[events.is_original & (events.t < data.days(learning_end))])

@@ -11,9 +11,10 @@ from typing import Self
 
 import numpy as np
 
-from eepas_core.arrays import Booleans, Floats
+from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.forecast.forecasters import Fits, forecasts_of, split_by_fit
 from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.sample import sample_of
 from eepas_core.periods import Window
 from eepas_core.progress import tracked
 
@@ -31,7 +32,8 @@ class WindowForecasts:
     weight: float = 1.0  # the number of windows that its grid stands for
 
     @classmethod
-    def of(cls, forecasts: dict[str, Forecast]) -> Self:
+    def of(cls, forecasts: dict[str, Forecast], pixels: Integers | slice = slice(None)) -> Self:
+        """With the rates of those pixels alone."""
         first = next(iter(forecasts.values()))
         return cls(
             window=(first.start, first.end),
@@ -41,8 +43,17 @@ class WindowForecasts:
                 for name, forecast in forecasts.items()
                 if forecast.count_probabilities is not None
             },
-            rates={name: forecast.rates for name, forecast in forecasts.items()},
+            rates={name: forecast.in_all_bins(pixels) for name, forecast in forecasts.items()},
         )
+
+
+def for_scoring(fits: Fits) -> Fits:
+    """A large grid gives way to a sample of its pixels."""
+    first = fits[min(fits)]
+    if not first.is_large:
+        return fits
+    sample = sample_of(first.grid, first.data.catalog)
+    return {day: replace(forecasters, only=sample) for day, forecasters in fits.items()}
 
 
 def on_every_grid(fits: Fits, windows: list[Window], for_tests: bool) -> Iterator[WindowForecasts]:
@@ -56,7 +67,8 @@ def at_targets(
     fits: Fits, windows: list[Window], has_target: Booleans, for_tests: bool
 ) -> Iterator[WindowForecasts]:
     """Every window, in order. Those with targets have grids, as does a sample `for_tests`."""
-    if len(windows) <= SAMPLED_WINDOWS:
+    is_sample = fits[min(fits)].pixels.stands_for is not None
+    if len(windows) <= SAMPLED_WINDOWS and not is_sample:
         yield from on_every_grid(fits, windows, for_tests)
         return
     summaries = list(tracked(_without_grids(fits, windows, for_tests), "windows", len(windows)))
@@ -64,15 +76,15 @@ def at_targets(
     if for_tests:
         data = fits[min(fits)].data
         is_quiet = ~has_target & [data.covers(*window) for window in windows]
-        totals = np.array([list(summary.totals.values()) for summary in summaries])
-        weights[is_quiet] = sample_weights(totals[is_quiet], SAMPLED_WINDOWS)
+        expected = np.array([list(summary.totals.values()) for summary in summaries])
+        weights[is_quiet] = sample_weights(expected[is_quiet], SAMPLED_WINDOWS)
     chosen = [windows[number] for number in np.flatnonzero(weights)]
     grids = on_every_grid(fits, chosen, for_tests=False)
     for summary, weight in zip(summaries, weights, strict=True):
         if weight:
-            yield replace(
-                next(grids), count_probabilities=summary.count_probabilities, weight=weight
-            )
+            gridded = next(grids)
+            totals = (summary if is_sample else gridded).totals
+            yield replace(summary, totals=totals, rates=gridded.rates, weight=weight)
         else:
             yield summary
 

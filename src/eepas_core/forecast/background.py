@@ -11,6 +11,7 @@ from scipy.special import gammaincinv
 from eepas_core.arrays import Floats
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, spans_between, within
+from eepas_core.models.base.halos import original_rows
 from eepas_core.periods import DAYS_PER_YEAR, Window, days_between
 
 _RECENT_DAYS = 365
@@ -53,6 +54,7 @@ class Background:
         rows = np.flatnonzero((events.m >= lowest - TOLERANCE) & (age > 0) & (age <= _RECENT_DAYS))
         distance = shapely.distance(self.place, shapely.points(events.x[rows], events.y[rows]))
         rows = rows[distance <= _NEARBY_KM + 0.005 * 10 ** (events.m[rows] / 2)]
+        rows = np.unique(original_rows(data.catalog)[rows])
         rows = rows[np.argsort(np.log10(age[rows] + 1) - events.m[rows])[:_MOST_RECENT]]
         table = listed(data, rows)
         times = table["time"].dt.strftime("%Y-%m-%dT%H:%M:%S")

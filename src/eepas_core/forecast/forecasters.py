@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from eepas_core.arrays import Floats
+from eepas_core.forecast.compact import compacted, joined
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.kernels.cells import Cells
@@ -17,12 +18,15 @@ from eepas_core.models.base.interface import WITHOUT
 from eepas_core.models.base.query import Query, batches
 from eepas_core.models.spatial.cells import pixel_cells, polygon_cells
 from eepas_core.periods import Window
+from eepas_core.progress import tracked
+from eepas_core.region import atlas, seams
 from eepas_core.region.grid import Grid, magnitude_edges
-from eepas_core.region.projection import Projection, near
+from eepas_core.region.projection import Atlas, Projection, near
 from eepas_core.region.regions import Regions
-from eepas_core.study.outputs import GridSettings
+from eepas_core.study.outputs import LARGE_GRID, GridSettings
 from eepas_core.study.scope import MagnitudeRange
 
+_COMPACT_NUMBERS = 4  # toward a batch of windows, for each pixel
 _STRAYING = 0.3  # km for each degree of a pixel's side: how far the outline may leave the pixels
 _NEARLY_ALL = 1 - 1e-7  # so that the tails that are left out stay small over thousands of windows
 
@@ -41,10 +45,25 @@ class Forecasters:
     make_grid: Callable[[], Grid]
     accurate: bool
     ablations: list[str]  # each `<model>_without_<part>`
+    only: Grid | None = None  # the pixels that it forecasts, if not all: a job's share, or a sample
 
     @property
     def grid(self) -> Grid:
         return self.make_grid()
+
+    @property
+    def pixels(self) -> Grid:
+        return self.only or self.grid
+
+    @property
+    def is_large(self) -> bool:
+        """Whether its forecasts come compact."""
+        return self.data.regions.testing.is_on_atlas and self.grid.shape[0] > LARGE_GRID
+
+    def share(self, part: int, parts: int) -> "Forecasters":
+        """For one of several jobs, counted from 0. They share out the pixels, chart by chart."""
+        by_chart = np.argsort(atlas.chart_at(*self.grid.centres), kind="stable")
+        return replace(self, only=self.grid[np.array_split(by_chart, parts)[part]])
 
     @property
     def scored(self) -> list[str]:
@@ -62,12 +81,34 @@ class Forecasters:
         `with_counts` fills in their `count_probabilities`, and `components_of` names the one window
         whose `components` are wanted.
         """
-        data, grid = self.data, self.grid
-        models = {name: self._named(name) for name in names or self.by_name}
+        pixels, names = self.pixels, names or list(self.by_name)
+        if not self.is_large or pixels.stands_for is not None:
+            yield from self._on(pixels, windows, names, with_counts, components_of)
+            return
+        charts = atlas.chart_at(*pixels.centres)
+        for batch in batches(windows, pixels.shape[0] * _COMPACT_NUMBERS):
+            pieces: list[list[dict[str, Forecast]]] = []
+            for chart in tracked(np.unique(charts).tolist(), "charts"):
+                own, is_first = pixels[np.flatnonzero(charts == chart)], not pieces
+                made = self._on(own, batch, names, with_counts and is_first, components_of)
+                pieces.append([{name: compacted(each[name]) for name in names} for each in made])
+            for of_window in zip(*pieces, strict=True):
+                yield {name: joined([p.pop(name) for p in of_window], pixels) for name in names}
+
+    def _on(
+        self,
+        grid: Grid,
+        windows: list[Window],
+        names: list[str],
+        with_counts: bool,
+        components_of: Window | None,
+    ) -> Iterator[dict[str, Forecast]]:
+        """The forecasts of those pixels. Count probabilities are always of the whole grid."""
+        data = self.data
+        models = {name: self._named(name) for name in names}
         narrowest = min(model.narrowest_km for model in self.by_name.values())
         cells = pixel_cells(grid, data.regions.projection, narrowest, self.accurate)
         depths = DepthRange.of(*(km if np.isfinite(km) else None for km in data.depths))
-        one_bin = replace(grid, magnitude_edges=grid.magnitude_edges[[0, -1]])
         for batch in batches(windows, 2 * max(int(np.prod(grid.shape)), len(data.events))):
             counts: list[dict[str, Floats]] = [{} for _ in batch]
             if with_counts:
@@ -80,7 +121,7 @@ class Forecasters:
                         name,
                         start,
                         end,
-                        one_bin if WITHOUT in name else grid,
+                        grid.in_one_bin if WITHOUT in name else grid,
                         query.ask(model.rates)[number].copy(),  # a view would keep its batch alive
                         data.simulated,
                         counts[number].get(name),
@@ -153,10 +194,26 @@ def forecasts_of(
 def grid_outline(grid: Grid, projection: Projection) -> Cells:
     """All the pixels, as one cell. It differs from R, whose edge cuts through pixels."""
     step = grid.cell_degrees
+    if isinstance(projection, Atlas):
+        return _as_one_cell(seams.from_degrees(_in_degrees(grid)))
     centre = np.degrees(np.angle(np.exp(1j * np.radians(grid.lon_min)).mean()))
     west, south = np.rint(near(grid.lon_min, centre) / step), np.rint(grid.lat_min / step)
     in_pixels = shapely.coverage_union_all(shapely.box(west, south, west + 1, south + 1))
     in_km = shapely.transform(in_pixels, lambda p: np.column_stack(projection.to_km(*(step * p).T)))
-    in_km = in_km.simplify(_STRAYING * step)  # each edge costs time, and most lie in straight runs
+    # Each edge costs time, and most lie in straight runs.
+    return _as_one_cell(in_km.simplify(_STRAYING * step))
+
+
+def _in_degrees(grid: Grid) -> shapely.Geometry:
+    """The pixels, which come column by column, joined by way of their runs from south to north."""
+    step = grid.cell_degrees
+    west, south = np.rint(grid.lon_min / step), np.rint(grid.lat_min / step)
+    ends = np.flatnonzero(np.append((np.diff(west) != 0) | (np.diff(south) != 1), True))
+    firsts = np.append(0, ends[:-1] + 1)
+    runs = shapely.box(west[firsts], south[firsts], west[ends] + 1, south[ends] + 1)
+    return shapely.transform(shapely.union_all(runs).simplify(0), lambda p: (step * p).round(9))
+
+
+def _as_one_cell(in_km: shapely.Geometry) -> Cells:
     parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(in_km)]
     return polygon_cells([[shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]])

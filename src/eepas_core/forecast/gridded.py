@@ -1,15 +1,15 @@
 """One model's forecast for one window, and its Parquet file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from eepas_catalog.errors import InputError
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
 from eepas_core.artefacts import Record, read_arrow, write_table
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.region.grid import Grid
@@ -19,6 +19,13 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _USUAL_DEPTHS = DepthRange(0, 40)  # a study's default; taken for a file that gives none
+
+
+class BinShares(NamedTuple):
+    """How a compact forecast's one bin is shared among finer ones: see `compact.py`."""
+
+    edges: Floats
+    shares: Floats  # [pixel, bin], or a single row for all pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +43,36 @@ class Forecast:
     # Each component's rate by pixel, if it was asked for. It is not stored in the forecast's file.
     components: dict[str, Floats] = field(default_factory=dict, repr=False)
     depths: DepthRange = field(default=_USUAL_DEPTHS, repr=False)  # of the earthquakes it counts
+    bins: BinShares | None = field(default=None, repr=False)  # if it is compact
 
     @property
     def total(self) -> float:
         return float(self.rates.sum())
+
+    @property
+    def bin_edges(self) -> Floats:
+        """Of its magnitude bins, compact or not."""
+        return self.bins.edges if self.bins else self.grid.magnitude_edges
+
+    def in_bin(self, number: int) -> Floats:
+        """The rate of each pixel in one of those bins."""
+        return (
+            self.rates[:, 0] * self.bins.shares[:, number] if self.bins else self.rates[:, number]
+        )
+
+    def in_all_bins(self, pixels: Integers | slice = slice(None)) -> Floats:
+        """The rates of those pixels, as [pixel, bin]."""
+        if not self.bins:
+            return self.rates[pixels]
+        shares = self.bins.shares if len(self.bins.shares) == 1 else self.bins.shares[pixels]
+        return self.rates[pixels] / shares.sum(axis=1, keepdims=True, dtype=float) * shares
+
+    def expanded(self) -> "Forecast":
+        """With all its bins in `rates`, if it is compact."""
+        if not self.bins:
+            return self
+        grid = replace(self.grid, magnitude_edges=self.bins.edges)
+        return replace(self, grid=grid, rates=self.in_all_bins(), bins=None)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each pixel and magnitude bin.
@@ -89,15 +122,21 @@ def write_forecast(forecast: Forecast, path: str | Path, *, rounded: bool = Fals
     metadata["depths"] = list(forecast.depths)
     if forecast.count_probabilities is not None:
         metadata["count_probabilities"] = forecast.count_probabilities
-    rates, coordinates = forecast.rates.ravel(), _coordinates(forecast.grid)
+    rates, coordinates, shares = forecast.rates.ravel(), _coordinates(forecast.grid), {}
+    if bins := forecast.bins:
+        metadata["bin_edges"] = bins.edges
+        if len(bins.shares) == 1:
+            metadata["bin_shares"] = bins.shares[0]
+        else:
+            shares = dict(zip(_share_columns(bins.edges), bins.shares.T, strict=True))
     if rounded:
         rates = ((rates.view(np.int64) + (1 << 31)) >> 32 << 32).view(np.float64)
     write_table(
         path,
-        pa.table(coordinates | {"rate": rates}),
+        pa.table(coordinates | {"rate": rates} | shares),
         metadata,
         use_dictionary=list(coordinates),
-        use_byte_stream_split=["rate"],
+        use_byte_stream_split=["rate", *shares],
         compression="zstd",
         write_statistics=False,
         write_batch_size=1 << 16,
@@ -118,6 +157,11 @@ def read_forecast(path: str | Path) -> Forecast:
     >>> forecast.model, forecast.end, forecast.rates.shape
     ('ppe', '2012-04-01', (300, 30))
     """
+    return read_as_stored(path).expanded()
+
+
+def read_as_stored(path: str | Path) -> Forecast:
+    """A compact forecast stays so."""
     table, stored = read_arrow(path)
     if "magnitude_edges" not in stored:
         raise InputError(f"{path}: not a forecast. Choose a file from a study's forecasts/ folder.")
@@ -127,17 +171,26 @@ def read_forecast(path: str | Path) -> Forecast:
         for name in ("lon_min", "lat_min", "rate")
     )
     grid = Grid(stored["cell_degrees"], lon[:, 0].copy(), lat[:, 0].copy(), edges)
-    return _stored_forecast(stored, grid, rates)
+    return _stored_forecast(stored, grid, rates, table)
 
 
 def read_on_grid(path: str | Path, grid: Grid) -> Forecast:
     """Quicker, where the grid is known."""
-    table, stored = read_arrow(path, ["rate"])
-    return _stored_forecast(stored, grid, table["rate"].to_numpy().reshape(grid.shape))
+    table, stored = read_arrow(path, ["rate"] if grid.shape[1] > 1 else None)
+    return _stored_forecast(stored, grid, table["rate"].to_numpy().reshape(grid.shape), table)
 
 
-def _stored_forecast(stored: Record, grid: Grid, rates: Floats) -> Forecast:
-    counts = stored.get("count_probabilities")
+def _share_columns(edges: Floats) -> list[str]:
+    return [f"share_{edge:g}" for edge in edges[:-1]]
+
+
+def _stored_forecast(stored: Record, grid: Grid, rates: Floats, table: pa.Table) -> Forecast:
+    counts, bins = stored.get("count_probabilities"), None
+    if "bin_shares" in stored:
+        bins = BinShares(np.array(stored["bin_edges"]), np.array([stored["bin_shares"]]))
+    elif edges := stored.get("bin_edges"):
+        columns = [table[name].to_numpy() for name in _share_columns(edges)]
+        bins = BinShares(np.array(edges), np.array(columns).T)
     return Forecast(
         stored["model"],
         stored["start"],
@@ -147,4 +200,5 @@ def _stored_forecast(stored: Record, grid: Grid, rates: Floats) -> Forecast:
         stored["simulated"],
         None if counts is None else np.array(counts),
         depths=DepthRange(*stored.get("depths", _USUAL_DEPTHS)),
+        bins=bins,
     )

@@ -9,6 +9,7 @@ from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.kernels.declustering import earlier_neighbours
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import Events
+from eepas_core.region import atlas
 
 _SEQUENCE_KM, _SEQUENCE_DAYS = 50.0, 90.0
 _WEIGHT_KM, _WEIGHT_DAYS = 30.0, 30.0
@@ -26,7 +27,7 @@ def design_effect(targets: Events, days: float) -> float:
     The k targets of a sequence share their precursors, so they are one observation counted k
     times, and the factor is Σ k²/Σ k = 1 + 2 pairs/n. Pairs that chance would give do not count.
     """
-    tree = KDTree(np.c_[targets.x, targets.y])
+    tree = KDTree(atlas.positions(targets.x, targets.y))
     first, second = tree.query_pairs(_SEQUENCE_KM, output_type="ndarray").T
     together = np.sum(np.abs(targets.t[first] - targets.t[second]) < _SEQUENCE_DAYS)
     by_chance = len(first) * (1 - max(1 - _SEQUENCE_DAYS / days, 0) ** 2)

@@ -89,6 +89,8 @@ def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
     if (simulation := study.catalog.simulate) and not simulation.end:
         end = study.periods.testing_end or study.periods.learning_end
         study = study.changed(catalog=study.catalog.changed(simulate=simulation.changed(end=end)))
+    if study.grid_parts and study.forecast.store_grids is None:
+        study = study.changed(forecast=study.forecast.changed(store_grids=False))
     return with_custom_models(settle(study), origin)
 
 

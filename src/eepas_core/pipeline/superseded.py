@@ -16,6 +16,7 @@ from eepas_core.fitted.parameters import Run, read_run
 from eepas_core.fitted.staleness import staleness
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import dataset_of
+from eepas_core.models.base.halos import without_halos
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.registry import MODELS
 from eepas_core.models.revisions import FittedAgain, superseded, with_revision
@@ -49,7 +50,7 @@ def fit_again(study: Study, data: Dataset, is_stored: bool = False) -> FittedAga
         models=names, custom_models={}, frozen=Frozen(models=kept)
     )
     with threadpool_limits(1):
-        fits = fit_models(study, data, data.catalog).fits
+        fits = fit_models(study, data, without_halos(data.catalog)).fits
     start, end = study.periods.learning
     catalog = "the catalog stored with them" if is_stored else "the study's catalog"
     notice = (

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from eepas_core.arrays import Floats, Integers
+from eepas_core.forecast.exports.layout import Layout
 from eepas_core.plots.coastlines import Bounds
 from eepas_core.region.grid import Grid
 from eepas_core.region.projection import near
@@ -83,10 +84,9 @@ class Raster:
     @classmethod
     def of(cls, grid: Grid, merged: int = 1) -> "Raster":
         """A cell is at least `merged` pixels wide."""
-        longitude = near(grid.lon_min, grid.lon_min[0])
-        west, south = longitude.min(), grid.lat_min.min()
-        offsets = np.array([grid.lat_min - south, longitude - west]) / grid.cell_degrees
-        indices = offsets.round().astype(np.int64)
+        layout = Layout.of(grid)
+        west, south = layout.lon_edges[0], layout.lat_edges[0]
+        indices = np.array([layout.rows, layout.columns])
         merged = max(merged, math.ceil(math.sqrt(np.prod(indices.max(axis=1) + 1) / _MOST_CELLS)))
         row, column = indices // merged
         rows, columns, step = int(row.max()) + 1, int(column.max()) + 1, merged * grid.cell_degrees

@@ -11,6 +11,7 @@ from eepas_core.kernels import psi as kernel
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.psi.settings import PsiSettings
 from eepas_core.psi.years import decimal_years
+from eepas_core.region import atlas
 from eepas_core.study.scope import FitPeriods, Step
 
 _THRESHOLD_BELOW_MAINSHOCK = 2.5
@@ -60,7 +61,7 @@ def search(
 
     def search_each(start: int, stop: int) -> None:
         for (t_m, m_m, x_m, y_m), out in zip(shocks[start:stop], found[start:stop], strict=True):
-            east, north = np.abs(x - x_m), np.abs(y - y_m)
+            east, north = np.abs(np.array(atlas.beside(x, y, x_m)) - [[x_m], [y_m]])
             offset = np.maximum(east, north)
             nearby = (offset <= settings.half_width_km) & (t < t_m)
             starts = kernel.window_starts(t_m, longest=t_m - (np.floor(t_m) - settings.years))

@@ -1,7 +1,7 @@
 """The forecast grid: longitude–latitude pixels by magnitude bins, all half-open."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,15 +9,16 @@ import numpy as np
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats, Integers
+from eepas_core.region.atlas import RADIUS_KM
 
 if TYPE_CHECKING:
     from eepas_core.region.regions import Region
 
 
-_MOST_PIXELS = 1_000_000
-_MOST_BINS = 30_000_000
+_MOST_PIXELS, _MOST_BINS = 1_000_000, 30_000_000
+_MOST_ON_ATLAS = 6_500_000, 330_000_000  # there, large grids are held compactly
+_MOST_IN_OVERVIEW = 270_000  # pixels: the globe at 0.5°
 _ON_EDGE = 1e-9  # a value on an edge belongs above it, despite floating point
-_EARTH_RADIUS_KM = 6371.0
 
 
 def magnitude_edges(lowest: float, highest: float, width: float) -> Floats:
@@ -29,10 +30,11 @@ def magnitude_edges(lowest: float, highest: float, width: float) -> Floats:
 def check_size(region: "Region", step: float, edges: Floats) -> None:
     pixels = region.in_degrees.area / step**2
     in_bounds = region.in_degrees.envelope.area / step**2
-    if max(pixels, in_bounds / 50) > _MOST_PIXELS or pixels * (len(edges) - 1) > _MOST_BINS:
+    most_pixels, most_bins = _MOST_ON_ATLAS if region.is_on_atlas else (_MOST_PIXELS, _MOST_BINS)
+    if max(pixels, in_bounds / 50) > most_pixels or pixels * (len(edges) - 1) > most_bins:
         raise InputError(
             f"The grid would have {pixels:,.0f} pixels × {len(edges) - 1} bins; the limits are "
-            f"{_MOST_PIXELS:,} pixels and {_MOST_BINS:,} in all. Raise `forecast.cell_degrees`."
+            f"{most_pixels:,} pixels and {most_bins:,} in all. Raise `forecast.cell_degrees`."
         )
 
 
@@ -44,6 +46,7 @@ class Grid:
     lon_min: Floats
     lat_min: Floats
     magnitude_edges: Floats
+    stands_for: Integers | None = None  # in a sample of a grid, so many pixels each
 
     @classmethod
     def covering(cls, region: "Region", step: float, edges: Floats) -> "Grid":
@@ -64,10 +67,38 @@ class Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.lon_min), len(self.magnitude_edges) - 1
 
+    def __getitem__(self, pixels: Integers) -> "Grid":
+        return replace(self, lon_min=self.lon_min[pixels], lat_min=self.lat_min[pixels])
+
+    @cached_property
+    def in_one_bin(self) -> "Grid":
+        return replace(self, magnitude_edges=self.magnitude_edges[[0, -1]])
+
+    @cached_property
+    def overview(self) -> tuple["Grid", Integers]:
+        """A grid of squares of pixels, few enough for a map; and the square of each pixel."""
+        merged = math.ceil(math.sqrt(self.shape[0] / _MOST_IN_OVERVIEW))
+        while round(180 / self.cell_degrees) % merged:
+            merged += 1
+        coarse = replace(self, cell_degrees=round(merged * self.cell_degrees, 9))
+        _, first, square = np.unique(
+            coarse._key(*self.centres), return_index=True, return_inverse=True
+        )
+        west, south = (
+            (axis[first] // coarse.cell_degrees * coarse.cell_degrees).round(9)
+            for axis in self.centres
+        )
+        return replace(coarse, lon_min=west, lat_min=south), square
+
+    @property
+    def centres(self) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes."""
+        return self.lon_min + self.cell_degrees / 2, self.lat_min + self.cell_degrees / 2
+
     @property
     def area_km2(self) -> Floats:
         south, step = np.radians(self.lat_min), math.radians(self.cell_degrees)
-        return _EARTH_RADIUS_KM**2 * step * (np.sin(south + step) - np.sin(south))
+        return RADIUS_KM**2 * step * (np.sin(south + step) - np.sin(south))
 
     def pixel_of(self, longitude: Floats, latitude: Floats) -> Integers:
         """The pixel that holds each point, or −1."""

@@ -7,9 +7,11 @@ import numpy as np
 import pyproj
 
 from eepas_catalog.errors import InputError
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
+from eepas_core.region import atlas
 
 GEOD = pyproj.Geod(ellps="WGS84")
+_ALMOST_POLE = 90 - 1e-6  # so that a pixel at a pole keeps its four edges
 
 
 def near(longitude: Floats | float, centre: float) -> Floats:
@@ -26,6 +28,14 @@ class Projection:
         """Lambert's azimuthal projection: it keeps areas, and so densities."""
         centre = f"+lon_0={near(longitude, 0):.6f} +lat_0={latitude:.6f}"
         return cls(f"+proj=laea {centre} +datum=WGS84 +units=m +no_defs")
+
+    @classmethod
+    def named(cls, crs: str) -> "Projection":
+        return Atlas() if crs == Atlas.crs else cls(crs)
+
+    def around(self, longitude: Floats | float, latitude: Floats | float) -> "Projection":
+        """A projection to the same plane that has no seam near that place."""
+        return self
 
     @cached_property
     def _definition(self) -> pyproj.CRS:
@@ -65,3 +75,22 @@ class Projection:
         here = self.to_degrees(x + 0 * angle, y + 0 * angle)
         there = self.to_degrees(x + np.cos(angle), y + np.sin(angle))
         return float(np.abs(1000 / GEOD.inv(*here, *there)[2] - 1).max())
+
+
+@dataclass(frozen=True)
+class Atlas(Projection):
+    """For a continent or the globe: see `atlas.py`. By default each point goes to its own chart."""
+
+    crs: str = "atlas"
+    charts: Integers | None = None
+
+    def around(self, longitude: Floats | float, latitude: Floats | float) -> "Atlas":
+        return Atlas(charts=atlas.chart_at(longitude, latitude))
+
+    def to_km(self, longitude: Floats, latitude: Floats) -> tuple[Floats, Floats]:
+        charts = atlas.chart_at(longitude, latitude) if self.charts is None else self.charts
+        latitude = np.clip(latitude, -_ALMOST_POLE, _ALMOST_POLE)
+        return atlas.on_chart(atlas.unit_vectors(longitude, latitude), charts)
+
+    def to_degrees(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return atlas.degrees(atlas.on_sphere(x, y))

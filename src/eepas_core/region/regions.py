@@ -9,8 +9,9 @@ import shapely
 from shapely.geometry import mapping, shape
 
 from eepas_core.arrays import Booleans, Floats
+from eepas_core.region import seams
 from eepas_core.region.outlines import Shape
-from eepas_core.region.projection import Projection, near
+from eepas_core.region.projection import Atlas, Projection, near
 
 _NUDGE = 1e-9  # moves a point on a west or south edge in, and one on an east or north edge out
 _BENDING_KM = 0.01  # how far a straight edge may stray from the curve it stands for
@@ -21,9 +22,15 @@ class Region:
     shape: Shape
     projection: Projection
 
+    @property
+    def is_on_atlas(self) -> bool:
+        return isinstance(self.projection, Atlas)
+
     @cached_property
     def in_km(self) -> shapely.Geometry:
         geometry = self.shape.geometry
+        if self.shape.geographic and self.is_on_atlas:
+            return seams.from_degrees(geometry)
         if self.shape.geographic:
             dense = shapely.segmentize(geometry, 0.02)
             curved = shapely.transform(dense, lambda p: np.array(self.projection.to_km(*p.T)).T)
@@ -56,6 +63,7 @@ class Region:
         inside = (longitude > west - 0.1) & (longitude < east + 0.1)
         inside &= (latitude > south - 0.1) & (latitude < north + 0.1)
         x, y = longitude[inside], latitude[inside]
+        y = np.where(y == 90, 90 - 2 * _NUDGE, y)  # the pole has no north side
         if not self.shape.geographic:
             x, y = self.projection.to_km(x, y)
         shapely.prepare(self.shape.geometry)
@@ -85,7 +93,7 @@ class Regions:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Regions":
-        projection = Projection(record["crs"])
+        projection = Projection.named(record["crs"])
         stored = (record["testing"], record["neighborhood"])
         shapes = (Shape(shape(item["geometry"]), item["unit"] == "degree") for item in stored)
         return cls(*(Region(item, projection) for item in shapes))

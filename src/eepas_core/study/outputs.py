@@ -18,6 +18,7 @@ from eepas_core.periods import (
 )
 from eepas_core.study.section import Date, Months, Number, Positive, Section, Seed, Text, Whole, key
 
+LARGE_GRID = 100_000  # pixels; on the atlas, more are held compactly and tested on a sample
 _MOST_WINDOWS, _MOST_STORED_WINDOWS = 50_000, 4_000
 
 
@@ -50,7 +51,8 @@ class ForecastSettings(GridSettings):
     store_grids: bool | None = key(
         None,
         "Store each window's grid, which the exports and the report's maps of the testing period "
-        "need. By default, only windows in months are stored.",
+        "need. By default, only windows in months are stored, and none on a "
+        "[large grid](../methods/globe.md#large-grids).",
     )
     refit_years: Number | None = key(
         None,
@@ -59,7 +61,12 @@ class ForecastSettings(GridSettings):
         ge=0.25,
         le=1000,
     )
-    jobs: Whole = key(1, "Split the stored windows over this many jobs.", ge=1)
+    jobs: Whole = key(
+        1,
+        "Split the stored windows over this many jobs. A large grid is split by its pixels "
+        "instead, by default into a job for each million.",
+        ge=1,
+    )
 
     @property
     def stores_grids(self) -> bool:

@@ -10,6 +10,8 @@ from eepas_catalog.errors import InputError
 from eepas_core.study.section import Date, Number, Pair, Section, Text, key
 
 Step = tuple[str, float]  # of `magnitudes.completeness`: its first day, and its magnitude
+GLOBE = "globe"  # as a region: the whole Earth
+_CONTINENT_DEGREES = 70
 THRESHOLDS = ("m0", "m_target", "m_max")
 
 
@@ -21,15 +23,31 @@ class Box(Section):
 class RegionSettings(Section):
     testing: Text | Box = key(
         ...,
-        "R, where targets are forecast: a file, `csep:<name>`, or `{lon: [w, e], lat: [s, n]}`.",
+        "R, where targets are forecast: a file, `csep:<name>`, `{lon: [w, e], lat: [s, n]}`, "
+        "or `globe`.",
     )
     neighborhood: Text | Box | None = key(
         None, "S, where precursors are taken from. By default, R plus `margin_km`."
     )
     margin_km: Number = key(100, "The margin around R that makes the default S.", ge=0, le=2000)
     crs: str | None = key(
-        None, "A projected CRS. By default, an equal-area projection centred on R."
+        None,
+        "A projected CRS. By default, an equal-area projection centred on R, or for a continent or "
+        "the globe an [atlas](../methods/globe.md) of them.",
     )
+
+    @property
+    def square_degrees_on_atlas(self) -> float:
+        """Of R, if it is the globe or a box that is plainly too large for one projection; or 0.
+
+        A run is planned before any region is built, and this is all that it knows of their size.
+        """
+        if self.crs or not isinstance(box := self.testing, Box):
+            return 360 * 180 if self.testing == GLOBE else 0
+        (west, east), (south, north) = box.lon, box.lat
+        width, height = (east - west) % 360 or 360, north - south
+        breadth = width * math.cos(math.radians(max(south, -north, 0)))
+        return width * height if max(breadth, height) >= _CONTINENT_DEGREES else 0
 
     @property
     def paths(self) -> dict[str, str]:
@@ -37,7 +55,7 @@ class RegionSettings(Section):
         return {
             name: source
             for name, source in sources.items()
-            if isinstance(source, str) and not source.startswith("csep:")
+            if isinstance(source, str) and source != GLOBE and not source.startswith("csep:")
         }
 
 

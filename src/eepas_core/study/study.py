@@ -11,6 +11,7 @@ from eepas_core.study.catalog import CatalogSettings
 from eepas_core.study.custom_models import CustomModel
 from eepas_core.study.issuing import IssuingSettings
 from eepas_core.study.outputs import (
+    LARGE_GRID,
     EvaluationSettings,
     ForecastSettings,
     UncertaintySettings,
@@ -20,6 +21,8 @@ from eepas_core.study.report import ReportSettings
 from eepas_core.study.scope import Magnitudes, Periods, RegionSettings, Step, check_completeness
 from eepas_core.study.section import UNIQUE, Number, S, Section, Text, key
 from eepas_core.study.values import Frozen
+
+_PIXELS_PER_JOB = 1_000_000
 
 
 def _folder_name(name: str) -> str:
@@ -87,6 +90,15 @@ class Study(Section):
     @property
     def completeness_steps(self) -> list[Step]:
         return self.magnitudes.steps(self.catalog.round_magnitudes_to)
+
+    @property
+    def grid_parts(self) -> int:
+        """The jobs that share out the pixels of a large grid; otherwise 0."""
+        pixels = self.regions.square_degrees_on_atlas / self.forecast.cell_degrees**2
+        if pixels < 1.1 * LARGE_GRID:  # a box's edges cut through pixels
+            return 0
+        jobs = self.forecast.jobs
+        return jobs if jobs > 1 else max(round(pixels / _PIXELS_PER_JOB), 2)
 
     @property
     def testing_windows(self) -> list[Window]:

@@ -48,7 +48,7 @@ def find_uncovered(everything: Sample, regions: Regions) -> list[Finding]:
             beyond[f"{side} of {axis} {round(degrees, 2):g}"] = _half_plane(outward, edge)
     oblique = [
         _half_plane(outward, edge)
-        for outward in _hull_normals(independent)
+        for outward in ([] if regions.testing.is_on_atlas else _hull_normals(independent))
         if _sharpness(
             np.sort(independent @ outward)[:-1],  # the hull's edge passes through two by design
             edge := (points @ outward).max(),
@@ -62,7 +62,10 @@ def find_uncovered(everything: Sample, regions: Regions) -> list[Finding]:
         beyond["beyond an oblique or curved edge"] = shapely.union_all(oblique)
 
     def share(area: shapely.Geometry, region: shapely.Geometry) -> float:
-        return area.intersection(region).area / region.area
+        parts = [area.intersection(region), region]
+        if regions.testing.is_on_atlas:  # where a degree near a pole is far less than elsewhere
+            parts = shapely.transform(parts, lambda p: np.c_[p[:, 0], np.sin(np.radians(p[:, 1]))])
+        return parts[0].area / parts[1].area
 
     start, end = everything.timeline.start, everything.timeline.end
     findings, in_margin = [], []

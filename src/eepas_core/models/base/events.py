@@ -10,6 +10,7 @@ import numpy as np
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.kernels.blocks import Points
 from eepas_core.models.completeness import Completeness
+from eepas_core.region import atlas
 
 Span = tuple[float, float]
 
@@ -38,6 +39,11 @@ class Events:
 
     def count_before(self, times: Floats) -> Integers:
         return np.searchsorted(self.t, times, side="left")
+
+    @cached_property
+    def is_original(self) -> Booleans:
+        """False for the copies in the halos of the atlas: see `halos.py`."""
+        return atlas.is_on_own_chart(self.x, self.y)
 
     @cached_property
     def by_magnitude(self) -> "Events":

@@ -7,6 +7,7 @@ from eepas_core.catalog.precision.spreading import Spreading
 from eepas_core.catalog.record import CatalogRecord
 from eepas_core.models.base.dataset import Dataset, learning_set
 from eepas_core.models.base.events import Learning, Thresholds
+from eepas_core.models.base.halos import with_halos
 from eepas_core.region.regions import Regions
 from eepas_core.study.study import Study
 
@@ -30,7 +31,7 @@ def dataset_of(
         spreading = Spreading(since=warm_up_end, m0=limits.m0, m_target=limits.m_target)
     is_live = "T" in record.complete_until  # only a download ends at a time of day
     return Dataset(
-        catalog=precursors,
+        catalog=with_halos(precursors),
         regions=regions,
         origin=periods.start,
         no_data=periods.no_data,
@@ -40,7 +41,7 @@ def dataset_of(
         spreading=spreading,
         listed_until=record.complete_until if is_live else record.last_event,
         is_final=bool(study.catalog.end),
-        outside=outside,
+        outside=None if outside is None else with_halos(outside),
         depths=Depths.of(study.catalog.min_depth_km, study.catalog.max_depth_km),
     )
 

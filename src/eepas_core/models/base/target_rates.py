@@ -91,7 +91,8 @@ class TargetRates:
     def corner(self) -> Corner:
         events, limits = self.data.events, self.thresholds
         is_recorded = within(events.t, spans_between(0, np.inf, self._holes))
-        return Corner(events[is_recorded & (events.m >= limits.m_target - TOLERANCE)], limits)
+        large = events[is_recorded & (events.m >= limits.m_target - TOLERANCE)]
+        return Corner(large[large.is_original], limits)
 
     @cached_property
     def _holes(self) -> list[Span]:

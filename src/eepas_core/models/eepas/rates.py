@@ -31,6 +31,7 @@ from eepas_core.models.eepas.unrecorded import RecordedMap
 from eepas_core.models.eepas.weights import relative
 from eepas_core.models.ppe.rates import Ppe
 from eepas_core.models.spatial.region_mass import RegionMass
+from eepas_core.region import atlas
 from eepas_core.study.study import Study
 
 
@@ -167,9 +168,10 @@ class Eepas(PrecursorTerm, Forecaster):
 
     def rates(self, query: Query) -> Floats:
         magnitude, total = self.magnitude_shares(query.edges), np.zeros(query.shape)
+        is_rough = atlas.holds(query.cells.x) and not self.accurate  # for millions of pixels
         for scaling in self.scalings:
             time = self.time_shares(query.windows, scaling)
-            self.add_to_cells(total, query.cells, scaling, time, magnitude)
+            self.add_to_cells(total, query.cells, scaling, time, magnitude, is_rough)
         return self.mix(query, total)
 
     def components(self, query: Query) -> dict[str, Floats]:

@@ -7,6 +7,7 @@ from eepas_core.arrays import Floats
 from eepas_core.fitting import mixture
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, Events, Learning, Thresholds
+from eepas_core.models.base.halos import original_rows
 from eepas_core.models.base.interface import LinearFit
 from eepas_core.models.completeness import Completeness
 from eepas_core.models.eepas import aftershocks
@@ -82,11 +83,13 @@ def weigh(
         weight = aftershocks.weights(
             events, thresholds, data.completeness, baseline, laws, parameters
         )
-    so_far = running_mean(weight, events, thresholds.m0, data.completeness)
+    once, original = np.unique(original_rows(data.catalog), return_inverse=True)
+    so_far = running_mean(weight[once], events[once], thresholds.m0, data.completeness)[original]
     learnt = so_far[events.t < data.days(study.periods.learning_end or study.periods.start)]
     mean = study.frozen.mean_weight or (float(learnt[-1]) if len(learnt) else 1.0)
     running = study.section(EepasSettings).mean_weight == "running"
-    table = pd.DataFrame({"weight": weight, "mean_weight": so_far if running else mean})
+    columns = {"weight": weight[once][original], "mean_weight": so_far if running else mean}
+    table = pd.DataFrame(columns).join(data.catalog.filter(["in_halo"]))
     table.attrs = {"mean_weight": mean}
     return table
 

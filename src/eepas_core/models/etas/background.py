@@ -15,9 +15,11 @@ from eepas_core.models.base.query import Query
 from eepas_core.models.smoothing.map import SmoothedMap
 from eepas_core.models.spatial.cells import point_cells
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.region import atlas
 
 _MAP_UPDATES = 6
 _MOST_SOURCES, _NEIGHBOURS, _NARROWEST_KM = 3000, 5, 2.0
+_MOST_SOURCES_ON_ATLAS = 30_000
 _UNIFORM_SHARE = 0.01  # at the least, so that no event is impossible
 _STEPS = 50
 
@@ -39,13 +41,15 @@ def with_floor(density: Floats, region: Cells) -> Floats:
 
 def declustered_map(children: Events, chances: Floats, region: Cells) -> Floats:
     """Of events drawn by their chances of being background. Each leaves out its own kernel."""
-    count = min(int(chances.sum()), _MOST_SOURCES)
+    chances = chances * children.is_original
+    most = _MOST_SOURCES_ON_ATLAS if atlas.holds(children.x) else _MOST_SOURCES
+    count = min(int(chances.sum()), most)
     if count <= 2 * _NEIGHBOURS:
         return np.full(len(children), 1 / region.area.item())
     drawn = np.unique(
         np.searchsorted(chances.cumsum(), (np.arange(count) + 0.5) * chances.sum() / count)
     )
-    places = np.c_[children.x[drawn], children.y[drawn]]
+    places = atlas.positions(children.x[drawn], children.y[drawn])
     widths = np.maximum(KDTree(places).query(places, [_NEIGHBOURS + 1])[0][:, 0], _NARROWEST_KM)
     sources = Sources.round(children.x[drawn], children.y[drawn], widths)
     density = sources.sum_over(np.ones((len(drawn), 1)), point_cells(children.x, children.y))[0]

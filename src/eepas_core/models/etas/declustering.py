@@ -26,8 +26,9 @@ def decluster(models: Mapping[str, Forecaster], seed: int = 0) -> pd.DataFrame:
     if not (isinstance(seed, int | np.integer) and seed >= 0):
         raise InputError(f"`seed` is {seed!r}, but must be a whole number from 0 up.")
     data = etas.parents.data
-    table = data.catalog.loc[data.is_precursor, _COLUMNS]
-    table["background_probability"] = background_probabilities(etas)[data.is_precursor]
+    is_listed = data.is_precursor & data.events.is_original
+    table = data.catalog.loc[is_listed, _COLUMNS]
+    table["background_probability"] = background_probabilities(etas)[is_listed]
     table = table.sort_values("time", kind="stable", ignore_index=True)
     draws = np.random.default_rng(seed).random(len(table))
     return table.assign(is_background=draws < table["background_probability"])

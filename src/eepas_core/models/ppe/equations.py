@@ -19,6 +19,11 @@ from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import TOLERANCE, Events, Learning, Thresholds
 from eepas_core.models.base.quadrature import adaptive
 from eepas_core.models.completeness import Completeness
+from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.region import atlas
+
+_STEP = 0.8  # of the rule in `as_cauchy_kernels`
+_WIDEST_KM = 3e5
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class PpeParameters:
 
 def sources_of(events: Events, thresholds: Thresholds) -> tuple[Events, Floats]:
     """The events that PPE smooths, and their mᵢ − m_T."""
-    sources = events[events.m >= thresholds.m_target - TOLERANCE]
+    sources = events[(events.m >= thresholds.m_target - TOLERANCE) & events.is_original]
     return sources, np.maximum(sources.m - thresholds.m_target, 0)
 
 
@@ -58,43 +63,58 @@ def rate_parts(
     sources, excess = sources_of(events, thresholds)
     acting = sources.count_before(points.t - thresholds.delay)
     near = np.empty(len(points))
-    in_parallel(
-        proximity_sums,
-        len(points),
-        x=points.x,
-        y=points.y,
-        acting=acting,
-        source_x=sources.x,
-        source_y=sources.y,
-        excess=excess,
-        d=d,
-        out=near,
-        grain=4096,
-    )
+    for rows in atlas.by_chart(points.x):
+        x, y = atlas.beside(sources.x, sources.y, points.x[rows[0]])
+        sums = np.empty(len(rows))
+        in_parallel(
+            proximity_sums,
+            len(rows),
+            x=points.x[rows],
+            y=points.y[rows],
+            acting=acting[rows],
+            source_x=x,
+            source_y=y,
+            excess=excess,
+            d=d,
+            out=sums,
+            grain=4096,
+        )
+        near[rows] = sums
     elapsed = np.where(acting > 0, points.t - days_lost(points.t, thresholds, completeness), 1.0)
     return np.array([near, acting]) * thresholds.magnitude_density(points.m) / elapsed
 
 
+def as_cauchy_kernels(sources: Events, d: float) -> tuple[Sources, Floats]:
+    """Each source's kernel as a sum of Cauchy kernels f, one source after another; and the weights.
+
+    1/(π (d² + r²)) = 2 ∫₀^∞ f(r; d cosh s) ds. The trapezoid rule gives that to 0.1% on the globe.
+    """
+    s = np.arange(0, np.arccosh(_WIDEST_KM / d) + _STEP, _STEP)
+    x, y, widths = sources.x.repeat(len(s)), sources.y.repeat(len(s)), d * np.cosh(s)
+    return Sources.round(x, y, np.tile(widths, len(sources))), np.where(s > 0, 2 * _STEP, _STEP)
+
+
 def region_masses(sources: Events, d: float, region: Floats, accurate: bool) -> Floats:
     """∬ dA/(π (d² + r²)) over the region, for each source."""
+    if atlas.is_whole_sphere(polygons.polygon_area(region)):
+        return np.full(len(sources), np.log1p((2 * atlas.RADIUS_KM / d) ** 2))
+    masses = np.zeros(len(sources))
+    for rows in atlas.by_chart(region[:, polygons.X]):
+        x, y = atlas.beside(sources.x, sources.y, region[rows[0], polygons.X])
+        masses += _masses_in_plane(x, y, d, region[rows], accurate)
+    return masses
+
+
+def _masses_in_plane(x: Floats, y: Floats, d: float, region: Floats, accurate: bool) -> Floats:
     if accurate:
 
         def integrand(shares: Floats) -> Floats:
             along_edges = polygons.ppe_boundary_integrand
-            return np.array([along_edges(u, sources.x, sources.y, d, region) for u in shares])
+            return np.array([along_edges(u, x, y, d, region) for u in shares])
 
         return adaptive(integrand, 0.0, 1.0)
-    masses = np.empty(len(sources))
-    in_parallel(
-        polygons.ppe_masses,
-        len(sources),
-        x=sources.x,
-        y=sources.y,
-        d=d,
-        edges=region,
-        out=masses,
-        grain=16,
-    )
+    masses = np.empty(len(x))
+    in_parallel(polygons.ppe_masses, len(x), x=x, y=y, d=d, edges=region, out=masses, grain=16)
     return masses
 
 

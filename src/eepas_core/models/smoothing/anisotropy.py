@@ -3,23 +3,31 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
 from eepas_core.models.spatial.kernel_sum import round_shapes
+from eepas_core.region import atlas
 
 _FEWEST_REFERENCE_EVENTS, _MOST_REFERENCE_EVENTS, _NEIGHBOURS = 20, 2000, 100
+_MOST_ON_ATLAS = 8000
 _LEAST_VARIANCE = 1.0  # km², so that events at one place have no direction
 
 
 def shapes_along_strike(
-    places: Floats, known: Floats, weights: Floats, max_elongation: float
+    places: Floats,
+    known: Floats,
+    weights: Floats,
+    max_elongation: float,
+    charts: Integers | None = None,
 ) -> Floats:
     """The shape G of the kernel at each place, as in `kernels/cauchy.py`.
 
     Reference events are drawn evenly from the known places, by their weights. The local strike is
     the principal axis of the 100 reference events around the nearest one. A kernel's length over
     its breadth is the ratio of their variances along and across that strike.
+
+    On the atlas, places are rows of `atlas.positions`, and each shape is for one of `charts`.
     """
-    count = min(int(weights.sum()), _MOST_REFERENCE_EVENTS)
+    count = min(int(weights.sum()), _MOST_REFERENCE_EVENTS if charts is None else _MOST_ON_ATLAS)
     if count < _FEWEST_REFERENCE_EVENTS or max_elongation == 1:
         return round_shapes(len(places))
     references = known[
@@ -28,12 +36,19 @@ def shapes_along_strike(
     tree = KDTree(references)
     around = references[tree.query(references, min(_NEIGHBOURS, count))[1]]
     around -= around.mean(axis=1, keepdims=True)
+    if charts is not None:  # flattened onto the ground there
+        up = references[:, None] / atlas.RADIUS_KM
+        around -= (around @ up.swapaxes(1, 2)) * up
     variances, axes = np.linalg.eigh(around.swapaxes(1, 2) @ around / around.shape[1])
-    across, along = variances.T + _LEAST_VARIANCE
-    ratio, (east, north) = np.minimum(along / across, max_elongation), axes[:, :, 1].T
+    nearest = tree.query(places)[1]
+    across, along = variances[nearest, -2:].T + _LEAST_VARIANCE
+    ratio, strike = np.minimum(along / across, max_elongation), axes[nearest, :, -1].T
+    if charts is not None:
+        strike = atlas.direction_on_chart(up[nearest, 0].T, strike, charts)
+    east, north = strike
     shapes = ratio * np.array([north**2, -east * north, east**2])
     shapes += np.array([east**2, east * north, north**2]) / ratio
-    return shapes.take(tree.query(places)[1], axis=1)
+    return shapes
 
 
 def tempered(shapes: Floats, power: float) -> Floats:

@@ -19,6 +19,7 @@ from eepas_core.models.declustering import declustering_weights
 from eepas_core.models.smoothing.anisotropy import shapes_along_strike
 from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.periods import DAYS_PER_YEAR
+from eepas_core.region import atlas
 
 _MAX_BANDWIDTH_KM = 200.0
 
@@ -68,18 +69,19 @@ class SmoothedMap:
     @cached_property
     def sources(self) -> Sources:
         events, p = self.data.events, self.parameters
-        places, is_known = np.c_[events.x, events.y], events.t < p.known_until
+        places, is_early = atlas.positions(events.x, events.y), events.t < p.known_until
+        is_known = is_early & events.is_original
         rank = p.neighbours * p.rank_factor
         distances, _ = KDTree(places[is_known]).query(
             places, [rank, rank + 1], workers=thread_count()
         )
-        bandwidth = np.where(is_known, distances[:, 1], distances[:, 0])  # less the event itself
+        bandwidth = np.where(is_early, distances[:, 1], distances[:, 0])  # less the event itself
         bandwidth = np.maximum(
             np.minimum(p.width_share * bandwidth, _MAX_BANDWIDTH_KM), p.min_width_km
         )
-        shapes = shapes_along_strike(
-            places, places[is_known], self.declustering_weights[is_known], p.max_elongation
-        )
+        weights = self.declustering_weights[is_known]
+        charts = atlas.chart_of(events.x) if atlas.holds(events.x) else None
+        shapes = shapes_along_strike(places, places[is_known], weights, p.max_elongation, charts)
         return Sources(events.x, events.y, bandwidth, shapes)
 
     @cached_property

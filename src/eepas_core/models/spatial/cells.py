@@ -54,13 +54,14 @@ def circle_ring(
     azimuths = np.linspace(360, 0, 360, endpoint=False)
     each = np.ones(len(azimuths))
     lon, lat, _ = GEOD.fwd(longitude * each, latitude * each, azimuths, 1000 * radius_km * each)
-    ring = np.column_stack(projection.to_km(lon, lat))
+    ring = np.column_stack(projection.around(longitude, latitude).to_km(lon, lat))
     return _anticlockwise(np.vstack([ring, ring[:1]])[None])[0]
 
 
 def pixel_cells(grid: Grid, projection: Projection, narrowest: float, accurate: bool) -> Cells:
     """The grid's pixels, outlined finely enough for kernels as narrow as `narrowest` km."""
     step = grid.cell_degrees
+    projection = projection.around(*(axis[:, None] for axis in grid.centres))
 
     def project(east: Floats, north: Floats) -> Floats:
         """Points given as shares of a pixel's sides, as [pixel, point, (x, y)]."""
