@@ -1,8 +1,9 @@
 """The evaluation of a period's forecasts: gains, consistency tests and scores."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -18,9 +19,10 @@ from eepas_core.evaluation.records import (
 )
 from eepas_core.evaluation.scores import log
 from eepas_core.evaluation.window_scores import WindowScores, between
-from eepas_core.forecast.at_targets import WindowForecasts, at_targets
+from eepas_core.forecast.at_targets import WindowForecasts, at_targets, for_scoring
 from eepas_core.forecast.forecasters import Fits
 from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.sample import sample_of
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import DAYS_PER_YEAR, Window, add_months, days_between
@@ -38,15 +40,21 @@ def evaluate(
     """Evaluate gridded forecasts: each window's by model, in order of time and on one grid."""
     windows = iter(windows)
     first = next(windows)
-    results = WindowScores(data, next(iter(first.values())).grid, list(first))
-    forecasts = map(WindowForecasts.of, chain([first], windows))
+    one, pixels = next(iter(first.values())), cast(Integers | slice, slice(None))
+    grid = one.grid
+    if one.bins:  # compact, so on a large grid
+        grid = sample_of(replace(one.grid, magnitude_edges=one.bin_edges), data.catalog)
+        pixels = one.grid.pixel_of(*grid.centres)
+    results = WindowScores(data, grid, list(first))
+    forecasts = (WindowForecasts.of(each, pixels) for each in chain([first], windows))
     return _evaluate(forecasts, results, settings, list(refitted_on))
 
 
 def evaluate_at_targets(fits: Fits, windows: list[Window], settings: ScoringSettings) -> Evaluation:
     """Forecast and evaluate those windows, with grids for only as many as the tests need."""
+    fits = for_scoring(fits)
     first = fits[min(fits)]
-    results = WindowScores(first.data, first.grid, first.scored)
+    results = WindowScores(first.data, first.pixels, first.scored)
     forecasts = at_targets(fits, windows, results.has_target(windows), for_tests=True)
     return _evaluate(forecasts, results, settings, sorted(fits)[1:])
 

@@ -7,7 +7,6 @@ import shapely
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.region.projection import near
 
 _MOST_VERTICES = 100_000
 
@@ -44,10 +43,9 @@ class Shape:
             raise InputError("it has no area. Give at least three vertices that are not in line.")
         if shapely.get_num_coordinates(geometry) > _MOST_VERTICES:
             raise InputError(f"its outline has over {_MOST_VERTICES:,} vertices. Simplify it.")
-        if geographic and geometry.bounds[2] - geometry.bounds[0] > 180:
+        if geographic and geometry.bounds[2] - geometry.bounds[0] > 360:
             raise InputError(
-                "it spans over 180° of longitude, too much for one projection. List the west "
-                "side first, as in `lon: [170, -178]` across the antimeridian, or split the study."
+                "it spans over 360° of longitude. Number its longitudes from −180 to 180."
             )
         return cls(geometry, geographic)
 
@@ -73,7 +71,12 @@ def _ring(vertices: Floats, geographic: bool) -> shapely.Polygon:
         raise InputError("a ring has fewer than three vertices. Complete it, or remove it.")
     if geographic:
         check_degrees(vertices)
-        longitude = near(vertices[:, 0], vertices[0, 0]).round(10)
+        longitude = np.unwrap(vertices[:, 0], period=360).round(10)
+        if abs(longitude[-1] - longitude[0]) > 180:
+            raise InputError(
+                "its outline goes round a pole, or has an edge of over 180° of longitude. Add "
+                "vertices along that edge, or give a box, as in {lon: [-180, 180], lat: [60, 90]}."
+            )
         vertices = np.column_stack([longitude, vertices[:, 1]])
     polygon = shapely.Polygon(vertices)
     if not polygon.is_valid:

@@ -1,4 +1,4 @@
-"""A region as the study names it: a box, a pyCSEP region, a GIS file, or a table."""
+"""A region as the study names it: the globe, a box, a pyCSEP region, a GIS file or a table."""
 
 from pathlib import Path
 
@@ -10,8 +10,10 @@ from eepas_catalog.text import decode
 from eepas_core.region.gis import read_drawing, to_shape
 from eepas_core.region.outlines import Shape, check_degrees
 from eepas_core.region.tables import read_table
+from eepas_core.study.scope import GLOBE
 
 _LARGEST_FILE = 50_000_000
+_WIDEST_BOX = 270  # degrees; a wider one more likely has its sides swapped
 _CSEP_REGIONS = {
     "california": "california_relm_region",
     "california_collection": "california_relm_collection_region",
@@ -28,6 +30,8 @@ def read_shape(source: str | dict[str, list[float]], key: str) -> Shape:
         if isinstance(source, dict):
             (west, east), (south, north) = source["lon"], source["lat"]
             return _box(west=west, east=east, south=south, north=north)
+        if source == GLOBE:
+            return _box(west=-180, east=180, south=-90, north=90)
         if source.startswith("csep:"):
             return _csep(source.removeprefix("csep:").strip().lower())
         data = read_bytes(Path(source))
@@ -52,6 +56,11 @@ def _box(west: float, east: float, south: float, north: float) -> Shape:
     if south >= north or west == east:
         raise InputError("the box is empty. Write it as {lon: [west, east], lat: [south, north]}.")
     east = east if east > west else round(east + 360, 10)
+    if _WIDEST_BOX < east - west < 360:
+        raise InputError(
+            f"it spans {east - west:g}° of longitude. List the west side first, as in "
+            "`lon: [170, -178]` across the antimeridian, or go all round with `lon: [-180, 180]`."
+        )
     return Shape.union([shapely.box(west, south, east, north)], geographic=True)
 
 

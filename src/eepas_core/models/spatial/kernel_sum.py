@@ -19,6 +19,8 @@ from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.spatial.boxes import box_side, in_boxes, with_members
 from eepas_core.models.spatial.cells import point_cells
+from eepas_core.models.spatial.charts import OnSphere, cells_by_chart, mass_on_sphere
+from eepas_core.region import atlas
 
 _LEAF, _SHARED = 64, 1024  # cells in a tile that is split no further, and in one thread's task
 _FEWEST = 24  # cells; for so few, 16 nodes save too little
@@ -74,7 +76,10 @@ class Sources:
         for known, masses in self._latest:
             if known is polygon:
                 return masses
-        (masses,) = self.masses(polygon, np.arange(1), np.arange(len(self.x)))
+        if atlas.holds(polygon.x):
+            masses = self._mass_on_atlas(polygon)
+        else:
+            (masses,) = self.masses(polygon, np.arange(1), np.arange(len(self.x)))
         self._latest[:] = [(polygon, masses)]
         return masses
 
@@ -83,6 +88,8 @@ class Sources:
         if len(cells.area) == 1 and np.isinf(cells.side[0]):
             return (self.mass_in(cells) @ strength)[:, None]
         strength = np.ascontiguousarray(strength, float)
+        if atlas.holds(cells.x):
+            return self._sum_on_atlas(strength, cells).T
         if boxed := self._boxes_for(cells):
             return boxed.sum_over(strength, cells).T
         return self.by_tiles(strength, cells).T
@@ -93,6 +100,31 @@ class Sources:
         out = np.zeros((len(cells.area), strength.shape[1]))
         _Tiling(self[active].kernels, strength.take(active, axis=0), cells, out).fill()
         return out
+
+    def _mass_on_atlas(self, polygon: Cells) -> Floats:
+        """A copy has none: its original holds it all."""
+        masses, rows = np.zeros(len(self.x)), self._on_sphere.rows
+        if atlas.is_whole_sphere(polygon.area[0]):
+            masses[rows] = mass_on_sphere(self.d[rows])
+        else:
+            for chart, _, piece in cells_by_chart(polygon):
+                masses[rows] += self._on_chart(chart).mass_in(piece)
+        return masses
+
+    def _sum_on_atlas(self, strength: Floats, cells: Cells) -> Floats:
+        out = np.zeros((len(cells.area), strength.shape[1]))
+        strength = strength[self._on_sphere.rows]
+        for chart, rows, pieces in cells_by_chart(cells) if strength.any() else ():
+            out[rows] += self._on_chart(chart).by_tiles(strength, pieces)
+        return out
+
+    def _on_chart(self, chart: int) -> "Sources":
+        x, y, shapes = self._on_sphere.on_chart(chart, self.shapes)
+        return Sources(x, y, self.d[self._on_sphere.rows], shapes)
+
+    @cached_property
+    def _on_sphere(self) -> OnSphere:
+        return OnSphere.of(self.x, self.y)
 
     @cached_property
     def kernels(self) -> Kernels:
