@@ -18,6 +18,7 @@ from eepas_app.commands import (
     reproduce,
     run,
     score,
+    shaking,
     update,
 )
 from eepas_app.terminal import name_what_is_lacking
@@ -31,6 +32,7 @@ COMMANDS = {
     "update": update,
     "forecast": forecast,
     "probability": probability,
+    "shaking": shaking,
     "aftershocks": aftershocks,
     "openquake": export_openquake,
     "score": score,

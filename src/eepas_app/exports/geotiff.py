@@ -12,14 +12,26 @@ from eepas_core.forecast.exports.layout import Layout
 from eepas_core.forecast.exports.metadata import DepthRange, description
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.periods import DAYS_PER_YEAR, days_between
+from eepas_core.region.grid import Grid
 
 
 def write_geotiff(forecast: Forecast, path: str | Path, depths: DepthRange | None = None) -> None:
     """The first band is the expected number over all magnitudes. NaN marks pixels outside R."""
+    tags = {"start": forecast.start, "end": forecast.end, **description(forecast, depths)}
+    write_bands(forecast.grid, list(_bands(forecast)), tags, forecast.simulated, path)
+
+
+def write_bands(
+    grid: Grid,
+    bands: list[tuple[str, Floats]],
+    tags: dict[str, str],
+    simulated: bool,
+    path: str | Path,
+) -> None:
+    """Each band is its meaning, and a value for each pixel."""
     import rasterio
 
-    layout, step = Layout.of(forecast.grid), forecast.grid.cell_degrees
-    bands = list(_bands(forecast))
+    layout, step = Layout.of(grid), grid.cell_degrees
     in_memory = io.BytesIO()  # on a full disk, GDAL would leave a damaged file and raise no error
     with (
         rasterio.open(
@@ -40,10 +52,10 @@ def write_geotiff(forecast: Forecast, path: str | Path, depths: DepthRange | Non
             predictor=3,  # the one for floating point
         ) as file,
     ):
-        file.update_tags(start=forecast.start, end=forecast.end, **description(forecast, depths))
+        file.update_tags(**tags)
         for number, (meaning, values) in enumerate(bands, start=1):
             file.write(np.flipud(layout.image(values)), number)
-            file.set_band_description(number, meaning + " (SIMULATED)" * forecast.simulated)
+            file.set_band_description(number, meaning + " (SIMULATED)" * simulated)
     with replacing(path) as partial:
         partial.write_bytes(in_memory.getbuffer())
 

@@ -26,6 +26,9 @@ from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.windows import Start
 from eepas_core.models.etas.declustering import decluster
 from eepas_core.region.places import read_places
+from eepas_core.shaking.equations import SMALLEST_MAGNITUDE, Equation
+from eepas_core.shaking.question import Question, as_list
+from eepas_core.shaking.table import shaking_notices, shaking_table
 
 
 class Model:
@@ -75,7 +78,7 @@ class Model:
         True
         """
         name, fitted = self._checked(model), self._fitted.mapped(start)
-        return fitted.forecasts(fitted.window(start, months, days, [name]), [name])[name]
+        return fitted.forecasts(fitted.window(start, months, days, [name]), [name])[name].expanded()
 
     def probability(
         self,
@@ -140,11 +143,11 @@ class Model:
         1  Westport       50.0   7.0  ensemble
         """
         fitted, limits = self._fitted, self._fitted.study.magnitudes
-        lowest = _as_list(limits.m_target if magnitude is None else magnitude)
+        lowest = as_list(limits.m_target if magnitude is None else magnitude)
         ranges = [Magnitudes.checked(fitted, each, m_max) for each in lowest]
         name = self._answering(model, ranges)
         listed = read_places(places, name_column, as_points=radius_km is not None)
-        horizons, tables = list(product(_as_list(months), _as_list(days))), []
+        horizons, tables = list(product(as_list(months), as_list(days))), []
         for own, places_in_it in by_study(fitted, listed, radius_km, start):
             windows = []
             for in_months, in_days in horizons:
@@ -152,6 +155,44 @@ class Model:
             tables.append(answer_table(own, places_in_it, radius_km, windows, ranges, name))
         table = pd.concat(tables, ignore_index=True)
         for notice in table_notices(fitted, table, radius_km, ranges):
+            warn(notice, stacklevel=2)
+        return table
+
+    def shaking(
+        self,
+        places: str | Path | pd.DataFrame,
+        *,
+        intensity: float | str | Iterable[float | str] = 6,
+        start: Start = None,
+        months: int | Iterable[int] | None = None,
+        days: float | Iterable[float] | None = None,
+        model: str | None = None,
+        equation: Equation | str | Path | None = None,
+        min_magnitude: float = SMALLEST_MAGNITUDE,
+        name_column: str | None = None,
+    ) -> pd.DataFrame:
+        """The chance that each town shakes with a Modified Mercalli intensity or more.
+
+        There is a row for each place, horizon and intensity. `expected` is the mean number of
+        earthquakes from `min_magnitude` up that shake it so hard. `equation` replaces that of
+        Allen, Wald & Worden (2012): a file, or a function from the magnitude and the km to the
+        hypocentre and to the rupture, to the intensity's mean and standard deviation.
+
+        >>> import pandas as pd
+        >>> towns = pd.DataFrame({"name": ["Westport"], "lon": [-22.2], "lat": [-40.2]})
+        >>> table = model.shaking(towns, intensity=["VI", "VIII"], start="2012-01-01", days=7)
+        >>> table[["place", "days", "intensity"]]
+              place  days  intensity
+        0  Westport   7.0        6.0
+        1  Westport   7.0        8.0
+        >>> bool(0 < table["probability"][1] < table["probability"][0] < 0.01)
+        True
+        """
+        asked = intensity, start, months, days, model, equation, min_magnitude
+        question = Question.checked(self._fitted, *asked)
+        listed = read_places(places, name_column, as_points=True)
+        table = shaking_table(self._fitted, listed, question)
+        for notice in shaking_notices(table, listed):
             warn(notice, stacklevel=2)
         return table
 
@@ -318,11 +359,3 @@ class Model:
                 f"Choose magnitudes in that range, or the model {able[0]!r}."
             )
         return model or able[0]
-
-
-def _as_list(given: Any) -> list[Any]:
-    """One value or several, without repeats."""
-    values = list(dict.fromkeys(given)) if isinstance(given, Iterable) else [given]
-    if not values:
-        raise InputError("A list of magnitudes or horizons is empty. Give at least one.")
-    return values

@@ -8,8 +8,10 @@ from eepas_core.models.base.forecaster import Forecaster
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
+from eepas_core.models.depths import DepthsByPlace
 from eepas_core.models.smoothing.map import SmoothedMap, SmoothingParameters
 from eepas_core.models.smoothing.settings import SmoothingSettings, default_min_width_km
+from eepas_core.models.spatial.kernel_sum import Sources
 
 # Among even events, neighbour 5k is √5 times as far as neighbour k, and its distance is steadier.
 # Half of a kernel lies within √3 d.
@@ -44,6 +46,15 @@ class Smoothing(Forecaster):
         expected = self.target_rates.targets_per_day(first) * (last - first)
         by_cell = expected[:, None] * query.ask(self.map.shares)
         return by_cell[..., None] * self.target_rates.per_target(first, query.edges)[:, None]
+
+    def kernels(self, window: Floats) -> tuple[Sources, Floats]:
+        """With the events from m0 up that each expects in one window, over the whole plane."""
+        (first, last), rates = window, self.target_rates
+        per_day = rates.targets_per_day(first) / rates.share_of_targets(first)
+        return self.map.sources, per_day * (last - first) * self.map.by_kernel(window)[:, 0]
+
+    def depths(self, before: float) -> DepthsByPlace:
+        return DepthsByPlace.of(self.map.data, before)
 
     @property
     def lowest_magnitude(self) -> float:
