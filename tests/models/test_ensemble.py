@@ -75,6 +75,22 @@ def test_aftershocks_take_their_share_from_the_steady_maps(small, days):
     assert sum(weights.values()) == pytest.approx(1 - per_day * learning.days / events, abs=0.01)
 
 
+def test_the_steady_maps_hold_what_they_trigger_in_an_instant_and_after_the_catalogs_end(small):
+    ensemble, learning = replace(small.forecaster("ensemble"), swarms=NO_LEARNING), small.learning
+    region, from_m0 = small.data.outline, np.array([learning.thresholds.m0, 7.45])
+    times, days_each = sample_times(learning)
+
+    def per_day(starts, days):
+        rates = ensemble.rates(Query(np.array([starts, starts + days]), region, from_m0))
+        return rates.ravel() / days
+
+    in_instants, in_days = (per_day(times, days) @ days_each for days in (1e-6, 1))
+    assert in_instants == pytest.approx(in_days, rel=0.04)
+    years_after = small.data.events.t[-1:] + 2000
+    mean_rate = ensemble.etas.target_rates.events_per_day(years_after)
+    assert per_day(years_after, 7) == pytest.approx(mean_rate, rel=0.05)
+
+
 def test_the_precursor_map_spreads_what_each_event_foretells_by_its_widened_kernel(small):
     ensemble, events = small.forecaster("ensemble"), small.data.events
     smoothed, limits = ensemble.etas.smoothing.map, small.learning.thresholds

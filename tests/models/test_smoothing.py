@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate
 from studies import InProcess
@@ -164,3 +165,32 @@ def test_the_forecast_carries_the_rate_of_targets_so_far(small):
     assert forecasts["smoothing"].total == pytest.approx(
         366 * (targets + 0.5) / (start - e.t[0]), rel=2e-3
     )
+
+
+def test_a_busy_fault_in_a_dense_catalog_keeps_its_share_of_the_map():
+    """Simulated, with no aftershocks: nine in ten events lie on one of two faults."""
+    random, count = np.random.default_rng(0), 4000
+    is_busy = random.random(count) < 0.9
+    catalog = pd.DataFrame(
+        {
+            "time": pd.Timestamp("2006") + pd.to_timedelta(random.uniform(0, 2900, count), "D"),
+            "longitude": random.normal(np.where(is_busy, -22.3, -21.7), 0.01),
+            "latitude": random.uniform(-40.5, -39.9, count),
+            "magnitude": 0.95 + random.exponential(1 / np.log(10), count),
+        }
+    )
+    changes = {
+        "catalog": {"simulate": None},
+        "models": ["smoothing"],
+        "periods": {
+            "start": 2006,
+            "learning_start": 2007,
+            "learning_end": 2012,
+            "testing_end": 2013,
+        },
+        "magnitudes": {"m0": 0.95, "m_target": 2.45},
+    }
+    smoothed = InProcess(changes, catalog=catalog).forecaster("smoothing").map
+    by_kernel = smoothed.by_kernel(np.array([[2900.0], [2901]]))[:, 0]
+    x = smoothed.sources.x
+    assert by_kernel[x < x.mean() + 10].sum() / by_kernel.sum() == pytest.approx(0.9, abs=0.05)

@@ -10,7 +10,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.catalog.health.findings import Box
 from eepas_core.catalog.precision.places import KM_PER_DEGREE
-from eepas_core.models.smoothing.settings import USUAL_MIN_WIDTH_KM
+from eepas_core.models.smoothing.settings import default_min_width_km
 from eepas_core.region.projection import near
 from eepas_core.region.regions import Region
 
@@ -76,7 +76,7 @@ def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Ch
     )
 
 
-def choose_resolution(testing: Region) -> Choices:
+def choose_resolution(testing: Region, m0: float) -> Choices:
     """The pixel, and in a small region the narrowest kernel of the smoothed map."""
     area = testing.in_degrees.area
     fine_enough = [size for size in _PIXEL_SIZES if area / size**2 >= _FEWEST_PIXELS]
@@ -84,7 +84,7 @@ def choose_resolution(testing: Region) -> Choices:
     size = next(one for one in _PIXEL_SIZES if one >= finest and area / one**2 <= _MOST_PIXELS)
     reason = f"about {area / size**2:,.0f} pixels; over {_MOST_PIXELS:,} is slow"
     choices: Choices = {"forecast.cell_degrees": Choice(size, reason)}
-    if (width_km := round(size * KM_PER_DEGREE, 1)) < USUAL_MIN_WIDTH_KM:
+    if (width_km := round(size * KM_PER_DEGREE, 1)) < default_min_width_km(m0):
         choices["smoothing.min_width_km"] = Choice(width_km, "a pixel, since the region is small")
     return choices
 

@@ -99,7 +99,8 @@ def propose_study(catalog: pd.DataFrame, region: RegionSource | None = None) -> 
         warm_up_end=value["periods.learning_start"],
     )
     place = {"catalog.max_depth_km": depth, "regions.testing": testing, "regions.margin_km": margin}
-    return Proposal(place | chosen | choose_resolution(regions.testing), health)
+    resolution = choose_resolution(regions.testing, value["magnitudes.m0"])
+    return Proposal(place | chosen | resolution, health)
 
 
 def _when_and_how_large(

@@ -12,13 +12,13 @@ from eepas_core.models.base.events import Events
 from eepas_core.region import atlas
 
 _SEQUENCE_KM, _SEQUENCE_DAYS = 50.0, 90.0
-_WEIGHT_KM, _WEIGHT_DAYS = 30.0, 30.0
+WEIGHT_KM, _WEIGHT_DAYS = 30.0, 30.0
 
 
-def declustering_weights(events: Events) -> Floats:
-    """1/n, where n counts the event itself and those within 30 km in the 30 days before it."""
+def declustering_weights(events: Events, radius_km: float = WEIGHT_KM) -> Floats:
+    """1/n, where n counts the event itself and those within the radius in the 30 days before it."""
     since = events.count_before(events.t - _WEIGHT_DAYS)
-    return 1 / (1 + _neighbours(events, since, _WEIGHT_KM))
+    return 1 / (1 + _neighbours(events, since, radius_km))
 
 
 def design_effect(targets: Events, days: float) -> float:

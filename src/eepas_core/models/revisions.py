@@ -14,7 +14,7 @@ from eepas_core.records import Result
 from eepas_core.study.mappings import Settings
 from eepas_core.study.study import Study
 
-REVISIONS = {"smoothing": 2, "etas": 3, "ensemble": 3}
+REVISIONS = {"smoothing": 3, "etas": 4, "ensemble": 4}
 
 
 def with_revision(name: str, parameters: Settings) -> Settings:

@@ -11,7 +11,7 @@ from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, Span, Thresholds, spans_between, within
 from eepas_core.models.base.taper import Corner
 
-_MEMORY_DAYS = 3650.0  # catalogs drift, so their rate and its share of targets forget
+MEMORY_DAYS = 3650.0  # catalogs drift, so their rate and its share of targets forget
 _B_VALUE_ERROR = 0.07  # of a b-value from small events, taken up to the targets
 
 
@@ -26,6 +26,7 @@ class TargetRates:
     thresholds: Thresholds
     mc: Floats | None = None  # at the first so many events; by default, that of their years
     prior_targets: float | None = None  # what the Gutenberg–Richter share is worth
+    memory_days: float = MEMORY_DAYS  # `benchmarks/mean_rate.py` tries others
 
     def targets_per_day(self, starts: Floats) -> Floats:
         t = self.data.events.t
@@ -39,10 +40,12 @@ class TargetRates:
         seen, days = np.array([self.data.seen_until(day) for day in starts]), np.zeros(len(starts))
         for since, until, mc in self.data.completeness.eras(t[0], np.inf, limits.m0):
             spans = spans_between(since, until, self._holes)
-            first, last = np.exp((np.minimum(spans[..., None], seen) - seen) / _MEMORY_DAYS)
-            days += np.exp(-limits.beta * (mc - limits.m0)) * _MEMORY_DAYS * (last - first).sum(0)
+            first, last = np.exp((np.minimum(spans[..., None], seen) - seen) / self.memory_days)
+            days += (
+                np.exp(-limits.beta * (mc - limits.m0)) * self.memory_days * (last - first).sum(0)
+            )
         events = self._weighted_counts[1, np.searchsorted(t, starts)]
-        return (events * np.exp((t[0] - seen) / _MEMORY_DAYS) + 0.5) / np.maximum(days, 1)
+        return (events * np.exp((t[0] - seen) / self.memory_days) + 0.5) / np.maximum(days, 1)
 
     def events_in(self, spans: Floats) -> float:
         """In R and from m0 up, with those that were missed."""
@@ -52,7 +55,7 @@ class TargetRates:
         """Among the events from m0 up, shrunk toward the Gutenberg–Richter share."""
         limits, t = self.thresholds, self.data.events.t
         by_law = np.exp(-limits.beta * (limits.m_target - limits.m0))
-        fading = np.exp((t[0] - starts) / _MEMORY_DAYS)
+        fading = np.exp((t[0] - starts) / self.memory_days)
         targets, events = self._weighted_counts[:, np.searchsorted(t, starts)] * fading
         prior = self.prior_targets or prior_targets_of_law(limits)
         return (targets + prior) / (events + prior / by_law)
@@ -110,7 +113,7 @@ class TargetRates:
         t, limits = self.data.events.t, self.thresholds
         recorded = np.exp(-limits.beta * (self.data.completeness.at(t, limits.m0) - limits.m0))
         counts = recorded * np.array([self._is_target, self._counts * self._stands_for])
-        weighted = counts * np.exp((t - t[0]) / _MEMORY_DAYS)
+        weighted = counts * np.exp((t - t[0]) / self.memory_days)
         return np.pad(weighted.cumsum(axis=1), [(0, 0), (1, 0)])
 
     @cached_property

@@ -58,13 +58,25 @@ class Ensemble(Forecaster):
         )
 
     def weights(self, windows: Floats) -> Weights:
-        """Linear in the logarithm of a window's length, and constant beyond the ends."""
-        horizons, lengths = self.parameters.horizons, np.log(windows[1] - windows[0])
+        """Linear in the logarithm of a window's length, and constant beyond the longest horizon.
+
+        The steady maps hold what their own events trigger. That is less in a window under the
+        shortest horizon, and more in one that starts after the catalog's end.
+        """
+        horizons, days = self.parameters.horizons, windows[1] - windows[0]
         known = np.log([each.days for each in horizons])
-        return {
-            name: np.interp(lengths, known, [each.weights[name] for each in horizons])
+        weights = {
+            name: np.interp(np.log(days), known, [each.weights[name] for each in horizons])
             for name in self.parts
         }
+        as_fitted = np.array([0 * days, np.maximum(days, horizons[0].days)])
+        cascade, fitted_cascade = (
+            self.etas.parents.background_days(each) / (each[1] - each[0])
+            for each in (windows, as_fitted)
+        )
+        steady = weights.keys() - {"etas"}
+        factor = np.minimum(cascade / fitted_cascade, 1 / sum(weights[name] for name in steady))
+        return weights | {name: factor * weights[name] for name in steady}
 
     def rates(self, query: Query) -> Floats:
         return self.weighed(query, self.weights(query.windows), query.edges)

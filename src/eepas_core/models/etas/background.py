@@ -18,7 +18,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.region import atlas
 
 _MAP_UPDATES = 6
-_MOST_SOURCES, _NEIGHBOURS, _NARROWEST_KM = 3000, 5, 2.0
+_MOST_SOURCES, _NEIGHBOURS = 3000, 5
 _MOST_SOURCES_ON_ATLAS = 30_000
 _UNIFORM_SHARE = 0.01  # at the least, so that no event is impossible
 _STEPS = 50
@@ -39,8 +39,9 @@ def with_floor(density: Floats, region: Cells) -> Floats:
     return (1 - _UNIFORM_SHARE) * density + _UNIFORM_SHARE / region.area
 
 
-def declustered_map(children: Events, chances: Floats, region: Cells) -> Floats:
+def declustered_map(children: Events, chances: Floats, smoothed: SmoothedMap) -> Floats:
     """Of events drawn by their chances of being background. Each leaves out its own kernel."""
+    region, narrowest = smoothed.data.outline, smoothed.parameters.min_width_km
     chances = chances * children.is_original
     most = _MOST_SOURCES_ON_ATLAS if atlas.holds(children.x) else _MOST_SOURCES
     count = min(int(chances.sum()), most)
@@ -50,7 +51,7 @@ def declustered_map(children: Events, chances: Floats, region: Cells) -> Floats:
         np.searchsorted(chances.cumsum(), (np.arange(count) + 0.5) * chances.sum() / count)
     )
     places = atlas.positions(children.x[drawn], children.y[drawn])
-    widths = np.maximum(KDTree(places).query(places, [_NEIGHBOURS + 1])[0][:, 0], _NARROWEST_KM)
+    widths = np.maximum(KDTree(places).query(places, [_NEIGHBOURS + 1])[0][:, 0], narrowest)
     sources = Sources.round(children.x[drawn], children.y[drawn], widths)
     density = sources.sum_over(np.ones((len(drawn), 1)), point_cells(children.x, children.y))[0]
     density[drawn] -= 1 / (2 * np.pi * widths**2)

@@ -40,5 +40,5 @@ def background_probabilities(etas: Etas) -> Floats:
     background = mu / data.outline.area
     for _ in range(_ROUNDS):
         probabilities = background / (background + triggered)
-        background = mu * declustered_map(data.events, probabilities, data.outline)
+        background = mu * declustered_map(data.events, probabilities, etas.smoothing.map)
     return background / (background + triggered)

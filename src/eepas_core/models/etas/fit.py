@@ -192,7 +192,7 @@ def _with_better_map(likelihood: Likelihood, p: EtasParameters, earlier: Floats)
     triggered = p.mu * observed.background * (1 / chances - 1)
     uniform = np.full(len(chances), 1 / observed.region.area.item())
     maps = np.array(
-        [uniform, earlier, declustered_map(observed.children, chances, observed.region)]
+        [uniform, earlier, declustered_map(observed.children, chances, observed.past.smoothed)]
     )
     return replace(observed, background=best_mix(maps, triggered, p.mu, observed.days))
 

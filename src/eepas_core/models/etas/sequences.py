@@ -28,7 +28,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 
 LAG_MIDDLES = np.sqrt(LAG_EDGES[:-1] * LAG_EDGES[1:])
 _REACH_WIDTHS, _LEAST_REACH_KM = 10.0, 30.0
-_LEAST_MAP_BANDWIDTH_KM = 15.0
+_MAP_WIDTHS = 5  # the background's least bandwidth, over that of the smoothed map
 _DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 250.0), 30.0
 _MOST_FORESHOCKS = 5
 _NOTABLE_FALL = 0.05  # relative, of z
@@ -277,7 +277,9 @@ def _other_rates(past: PastEvents, p: EtasParameters) -> tuple[Floats, Floats]:
         first=np.cumsum([0, *map(len, runs)]),
         parents=_parents(p, events.t[rows], events.m[rows], past.productivity(p)[rows], own[rows]),
         map_weight=weights[rows],
-        map_bandwidth=np.maximum(smoothed.sources.d[rows], _LEAST_MAP_BANDWIDTH_KM),
+        map_bandwidth=np.maximum(
+            smoothed.sources.d[rows], _MAP_WIDTHS * smoothed.parameters.min_width_km
+        ),
     )
     sums = np.empty((2, len(events)))
     in_parallel(

@@ -15,13 +15,14 @@ from eepas_core.arrays import Floats
 from eepas_core.kernels.threads import thread_count
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.query import Query
-from eepas_core.models.declustering import declustering_weights
+from eepas_core.models.declustering import WEIGHT_KM, declustering_weights
 from eepas_core.models.smoothing.anisotropy import shapes_along_strike
 from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.periods import DAYS_PER_YEAR
 from eepas_core.region import atlas
 
 _MAX_BANDWIDTH_KM = 200.0
+_SEQUENCE_WIDTHS = 10
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ class SmoothedMap:
 
     @cached_property
     def declustering_weights(self) -> Floats:
-        return declustering_weights(self.data.events)
+        """In a dense catalog, a wide radius would take a busy fault for one long sequence."""
+        radius_km = min(_SEQUENCE_WIDTHS * self.parameters.min_width_km, WEIGHT_KM)
+        return declustering_weights(self.data.events, radius_km)
 
     @cached_property
     def _mass_in_region(self) -> Floats:

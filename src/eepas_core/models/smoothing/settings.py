@@ -1,11 +1,11 @@
 from eepas_core.study.section import Positive, Section, Whole, key
 
-USUAL_MIN_WIDTH_KM = 3.0
+_USUAL_KM, _FINEST_KM = 3.0, 0.1
 
 
 def default_min_width_km(m0: float) -> float:
-    """A network that records smaller earthquakes is denser, and locates them better."""
-    return round(USUAL_MIN_WIDTH_KM * 10 ** (0.5 * min(max(m0, 0) - 2.45, 0)), 2)
+    """With each unit of magnitude less, events lie ten times as close along a fault."""
+    return round(max(_USUAL_KM * 10 ** min(m0 - 2.45, 0), _FINEST_KM), 2)
 
 
 class SmoothingSettings(Section):
@@ -18,7 +18,7 @@ class SmoothingSettings(Section):
     min_width_km: Positive | None = key(
         None,
         "The least bandwidth of a kernel. By default it is 3 km, and less for an m0 under 2.45: "
-        "0.5 km at 0.95.",
+        "0.1 km from 0.95 down. Sequences are declustered within ten times this, up to 30 km.",
         le=1000,
     )
     max_elongation: Positive = key(
