@@ -2,7 +2,9 @@
 
 import json
 import re
+import shlex
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,7 +19,9 @@ from report.browsing import (
     scrolls_sideways,
     visit,
 )
+from studies import write_study
 
+from eepas_app.commands import main
 from eepas_app.report import maps
 from eepas_core import read_forecast
 from eepas_core.models.base.query import Query
@@ -27,6 +31,7 @@ from eepas_core.region.grid import Grid
 # ruff: noqa: F811 (each test takes the imported fixture)
 
 SHOWN = 0.012  # 0.7% from packing, and 0.5% from writing three digits
+CTRL = 2  # among the modifiers of an input event
 UNFOLD = "for (const part of document.querySelectorAll('main details')) part.open = true"
 
 
@@ -208,9 +213,30 @@ def test_a_past_window_names_and_marks_no_later_earthquake(browser, reported, re
     page.choose(window=0)
 
     said = page.tip_at((hottest[0] + 1, hottest[1])) + page["place"].text
-    assert "Adds most" not in said and "--start 2010-01-01 --why" in said
-    assert max(re.findall(r"\d{4}-\d\d-\d\d", said)) < results.evaluation.windows[0].end
+    assert "Adds most" not in said and "--start 2010-01-01" in said
+    assert max(re.findall(r"\d{4}-\d\d-\d\d", said)) <= results.evaluation.windows[0].end
     assert browser.execute_script(count_marks, page.map) == 0
+
+
+@pytest.mark.parametrize("name", ["small", "small+m0_2.45"], ids=["alone", "in a sweep"])
+def test_the_command_offered_for_a_past_window_explains_it(
+    browser, report, results, finished_study, name, tmp_path, monkeypatch, capsys
+):
+    page = Page(browser, report(setup=replace(results.setup, name=name)))
+    forecast = read_forecast(results.window_files["eepas"][2])
+    page.choose(model="eepas", window=2, threshold=5)
+    page.click(page.point_of(*centre(forecast.grid, forecast.rates.sum(axis=1).argmax())))
+    program, *words = shlex.split(page["why"].find_element("tag name", "code").text)
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results" / name).symlink_to(finished_study)
+    monkeypatch.chdir(write_study(tmp_path))
+
+    assert program == "eepas" and main([*words, "--json"]) == 0
+
+    answer = json.loads(capsys.readouterr().out)
+    assert (answer["start"], answer["end"]) == (forecast.start, forecast.end)
+    shown = values_in(page["readout"].text)[0]
+    assert answer["why"] and answer["expected"]["eepas"] == pytest.approx(shown, rel=0.05)
 
 
 def test_every_table_and_folded_section_is_printed_whole(browser, reported, results, tmp_path):
@@ -266,7 +292,10 @@ def test_the_legend_the_towns_and_the_readout(browser, report, on_grid):
     page = Page(browser, report(**on_grid(grid, np.full(grid.shape, 1e-5))))
 
     page.choose(layer="ratio")
-    assert page["scale"].text.split() == ["0.1", "0.3", "1", "3", "10"]
+    assert " ".join(page["scale"].text.split()) == "0.1 or less 0.3 1 3 10 or more"
+    x, y = page.point_of(12.48, 41.89)
+    page.touch([(x + 30, y + 3)])  # the last letter of the name
+    assert page["readout"].text.startswith("Rome\nPixel of 8 × 11 km at 41.85°N 12.45°E")
     page.click(page.point_of(13.45, 42.05))
     assert re.match(r"3\d km S of L'Aquila\nPixel of 8 × 11 km", page["readout"].text)
     assert page["tip"].is_displayed()
@@ -316,7 +345,7 @@ def test_the_mouse_and_the_keys_zoom_and_pan(browser, reported):
 
     page, here, east = Page(browser, reported), (-22.05, -40.25), (-21.65, -40.25)
     point, right = page.point_of(*here), page.point_of(*east)
-    page.mouse("Wheel", point, deltaX=0, deltaY=-np.log(2) / 0.003)
+    page.mouse("Wheel", point, deltaX=0, deltaY=-np.log(2) / 0.003, modifiers=CTRL)
     browser.find_element("css selector", "canvas.zoomed")
     assert place_in(page.tip_at(point)) == here
     assert place_in(page.tip_at(right)) == (-21.85, -40.25)
@@ -334,6 +363,62 @@ def test_the_mouse_and_the_keys_zoom_and_pan(browser, reported):
     assert page["shown"].text == "Window: 2015-01-01 to 2016-01-01"
     page["next"].click()
     assert page["shown"].text.startswith("Next window")
+
+
+@pytest.mark.parametrize("turn", [-40, 40])
+def test_the_wheel_scrolls_the_page_past_a_zoomed_map(browser, reported, turn):
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    page = Page(browser, reported)
+    page["zoom-in"].click()
+    browser.execute_script("scrollTo(0, 60)")
+    drawn = "return arguments[0].toDataURL()"
+    before = browser.execute_script(drawn, page.map)
+    page.mouse("Wheel", page.point_of(-22, -40.25), deltaX=0, deltaY=turn)
+    WebDriverWait(browser, 20, 0.05).until(
+        lambda _: browser.execute_script("return scrollY") == 60 + turn
+    )
+    assert browser.execute_script(drawn, page.map) == before
+
+
+def test_a_phone_shows_the_dates_and_the_map_while_one_steps(browser, reported, results):
+    page, heights = Page(browser, reported, SMALL_PHONE), set()
+    browser.execute_script("arguments[0].scrollIntoView(false)", page["earlier"])
+    for window in reversed(results.evaluation.windows):
+        page["earlier"].click()
+        assert page["dates"].text == f"Window: {window.start} to {window.end}"
+        assert is_on_screen(page["dates"]) and is_on_screen(page.map)
+        heights.add(page["earlier"].rect["y"])
+    assert len(heights) == 1  # or the button would move from under the finger
+
+
+@pytest.mark.parametrize("size", [SMALL_PHONE, DESKTOP])
+def test_each_legend_has_open_ends_and_labels_that_do_not_touch(browser, reported, size):
+    page = Page(browser, reported, size)
+    for layer in ("rate", "ratio"):
+        page.choose(layer=layer)
+        labels = page["scale"].find_elements("tag name", "span")
+        assert labels[0].text.endswith("or less") and labels[-1].text.endswith("or more")
+        boxes = [label.rect for label in [*labels, page["zoom-in"]]]
+        edges = [x for box in boxes for x in (box["x"], box["x"] + box["width"])]
+        assert edges == sorted(edges) and edges[0] >= 0
+
+
+def test_a_test_that_equals_another_is_shown_and_counted_once(browser, report, results):
+    evaluation, lead = results.evaluation, results.lead
+    failed = evaluation.tests[lead]["N"].model_copy(update={"result": "failed"})
+    own = {
+        key: t.model_copy(update={"result": "passed"}) for key, t in evaluation.tests[lead].items()
+    }
+    tests = evaluation.tests | {lead: own | {"N": failed, "negative_binomial_N": failed}}
+    page = Page(browser, report(evaluation=evaluation.model_copy(update={"tests": tests})), PHONE)
+
+    assert "failed 1 of 8 consistency tests" in page["verdict"].text
+    gain, result, *_, count = page["scores"].find_elements("css selector", ".total td")
+    assert count.get_property("textContent") == "1 of 8"
+    assert "own variance\nsame as N" in page["tests"].text
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", gain)
+    assert result.text in ("better", "not clear") and is_on_screen(result)
 
 
 def test_the_page_works_by_touch_on_a_phone_with_no_network(browser, reported):

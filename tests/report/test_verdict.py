@@ -2,6 +2,7 @@ import pytest
 
 from eepas_app.figures.skill import TESTS
 from eepas_app.report.verdict import verdict_of
+from eepas_core.evaluation.number_tests import number_test
 from eepas_core.evaluation.records import Bootstrap, Evaluation, Gain, Untested, WindowCount
 from eepas_core.evaluation.records import Test as Consistency
 
@@ -76,6 +77,14 @@ def test_the_verdict_gives_the_intervals_the_evidence_and_the_failures():
     assert "(from 2002-01-01, with 2 targets), the gain is −0.25" in evidence
     assert "totals account for +0.31 of the gain" in totals  # ln(4/8) − (4 − 8)/4
     assert all(fact in tests for fact in ("failed 3 of 9", "number", "places", "likelihood"))
+
+
+def test_the_binary_tests_of_one_target_repeat_the_others():
+    one = evaluation((0.1, 0.9), None, ("S", "binary_S"))
+    one.tests["eepas"]["N"] = number_test(mean=0.03, observed=1)
+    one = one.model_copy(update={"observed": 1, "expected": {"ppe": 0.01, "eepas": 0.03}})
+    sentence = verdict_of(one).sentences[1]
+    assert "expected 0.03 earthquakes" in sentence and "failed 1 of 7" in sentence
 
 
 def test_no_target_is_not_a_pass():

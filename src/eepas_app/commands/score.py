@@ -17,6 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "study", nargs="?", help="a study file, its folder (default: here), or a saved model"
     )
     frozen_model.add_catalog_arguments(parser)
+    parser.add_argument(
+        "--all-models", action="store_true", help="print every model, and not only the leading one"
+    )
     machine.add_json_flag(parser)
     parser.epilog = "The exit code is 3 if no window has finished yet."
 
@@ -39,19 +42,21 @@ def run(arguments: argparse.Namespace) -> int:
         status = "scored" if score.series else "nothing new"
         machine.print_json(status, {"page": str(page)} | score.model_dump())
     else:
-        print("\n".join([*_in_words(score), f"Written to {page}"]), flush=True)
+        print(
+            "\n".join([*_in_words(score, arguments.all_models), f"Written to {page}"]), flush=True
+        )
     for text in score.warnings:
         print(f"Warning: {text}", file=sys.stderr)
     return machine.DONE if score.series else machine.NOTHING_NEW
 
 
-def _in_words(score: "Score") -> Iterator[str]:
+def _in_words(score: "Score", all_models: bool) -> Iterator[str]:
     from eepas_app.report.wording import counted
 
     if score.simulated:
         yield "SIMULATED catalog."
     for series in score.series:
-        yield from _series_in_words(series)
+        yield from _series_in_words(series, all_models)
     if score.unfinished:
         yield (
             f"Not scored yet: {counted(len(score.unfinished), 'window')} that the catalog does "
@@ -59,8 +64,10 @@ def _in_words(score: "Score") -> Iterator[str]:
         )
 
 
-def _series_in_words(series: "Series") -> Iterator[str]:
+def _series_in_words(series: "Series", all_models: bool) -> Iterator[str]:
+    from eepas_app.issuing.score_page import verdict_of_series
     from eepas_app.report.wording import counted
+    from eepas_core.evaluation.records import distinct_results
     from eepas_core.models.registry import MODELS
 
     evaluation, (start, end) = series.evaluation, series.evaluation.scored_period
@@ -71,14 +78,15 @@ def _series_in_words(series: "Series") -> Iterator[str]:
         f"{timing}: {counted(evaluation.windows_scored, 'window')} of {series.horizon} from "
         f"{start} to {end}, with {counted(evaluation.observed, 'target')}."
     )
-    for name, expected in reversed(evaluation.expected.items()):
-        facts = [f"{expected:.3g} expected"]
+    yield f"  {verdict_of_series(series).headline}"
+    best_first = list(reversed(evaluation.expected))
+    for name in best_first if all_models else best_first[:1]:
+        facts = [f"{evaluation.expected[name]:.3g} expected"]
         gain = evaluation.information_gain.get(f"{name}_vs_{evaluation.reference}")
         if gain and gain.value is not None:
             facts.append(
                 f"gain over {MODELS[evaluation.reference].label} {gain.value:+.2f} per target"
             )
-        results = [test.result for test in evaluation.tests[name].values()]
-        if tested := len(results) - results.count("not testable"):
-            facts.append(f"passed {results.count('passed')} of {tested} tests")
+        if results := list(distinct_results(evaluation.tests[name]).values()):
+            facts.append(f"passed {results.count('passed')} of {len(results)} tests")
         yield f"  {MODELS[name].label:9}  {'; '.join(facts)}"

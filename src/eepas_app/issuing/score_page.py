@@ -8,38 +8,49 @@ from pathlib import Path
 import numpy as np
 from matplotlib import dates, style
 
-from eepas_app import report
 from eepas_app.figures.charts import chart, line_of
-from eepas_app.figures.skill import TESTS, p_value, smallest_p_value
-from eepas_app.issuing.scoring import Score
-from eepas_app.report.verdict import outcome_of
-from eepas_app.report.wording import FILTERS
-from eepas_app.templates import html_templates
+from eepas_app.issuing.scoring import Score, Series
+from eepas_app.report.templating import report_templates
+from eepas_app.report.verdict import SIMPLE_MAPS, Verdict, expected_number, verdict_on_gain
+from eepas_app.report.wording import counted, in_prose, opening
 from eepas_catalog.files import replacing
 from eepas_core.artefacts import write_json
 from eepas_core.evaluation.records import Evaluation
 from eepas_core.periods import days_in_words
-from eepas_core.plots.style import INK, add_legend, label_of, mark_simulated
-
-_ASSETS = [Path(__file__).parent / "assets", Path(report.__file__).parent / "assets"]
+from eepas_core.plots.style import INK, add_legend, mark_simulated
 
 
 def write_score(score: Score, folder: Path, simulations: int) -> Path:
     """Give the page's path. `simulations` is the number that each test was made with."""
-    templates = html_templates(*_ASSETS)
-    templates.filters |= FILTERS | {"outcome": outcome_of, "label": label_of}
+    templates = report_templates(Path(__file__).parent / "assets")
     templates.filters |= {"days_in_words": days_in_words}
-    templates.filters |= {"p_value": p_value, "smallest_p_value": smallest_p_value}
     page = templates.get_template("score.html").render(
         score=score,
         charts=[_cumulative_chart(one.evaluation, score.simulated) for one in score.series],
-        test_names=TESTS,
+        verdicts=[verdict_of_series(one) for one in score.series],
+        simple_maps=SIMPLE_MAPS,
         simulations=simulations,
     )
     write_json(folder / "score.json", score.model_dump())
     with replacing(folder / "score.html") as partial:
         partial.write_text(page, encoding="utf-8")
     return folder / "score.html"
+
+
+def verdict_of_series(series: Series) -> Verdict:
+    evaluation, lead = series.evaluation, list(series.evaluation.expected)[-1]
+    timing = "in advance" if series.prospective else "late"
+    trial = f"a test of {counted(evaluation.windows_scored, 'forecast')} issued {timing}"
+    if lead == evaluation.reference:
+        reason = f"Only {in_prose(lead)} was issued, which is itself the reference."
+        return Verdict("untested", f"{opening(trial)} has nothing to compare.", [reason])
+    if not evaluation.observed:
+        reason = (
+            f"No earthquake of the forecast size came, where {in_prose(lead)} expected "
+            f"{expected_number(evaluation.expected[lead])}. That is neither a pass nor a failure."
+        )
+        return Verdict("untested", f"{opening(trial)} has no result yet.", [reason])
+    return verdict_on_gain(evaluation, lead, in_prose(lead), trial)
 
 
 def _cumulative_chart(evaluation: Evaluation, simulated: bool) -> str | None:

@@ -53,6 +53,7 @@ class Score(Result):
     catalog_complete_until: str
     issues: int  # in the archive, with those that a later one replaced
     unfinished: list[str]  # the folders of windows that the catalog does not cover yet
+    next_window_ends: str | None  # the earliest end of those
     series: list[Series]  # the prospective ones first
     warnings: list[str]
 
@@ -70,6 +71,7 @@ def score_archive(archive: Path, catalog: LoadedCatalog) -> Score:
         folders = issue_folders(archive, FORECAST_FILE)
         chosen = issues_that_count(list(_readable(folders, warnings)))
     finished = [issue for issue in chosen if issue.window[1] <= data.complete_until]
+    unfinished = [issue for issue in chosen if issue not in finished]
     series = [
         _scored(issues, number > 0, archive, data, study)
         for alike in _alike(finished, study, data, warnings)
@@ -82,7 +84,8 @@ def score_archive(archive: Path, catalog: LoadedCatalog) -> Score:
         scored=now,
         catalog_complete_until=data.complete_until,
         issues=len(folders),
-        unfinished=[_within(archive, issue) for issue in chosen if issue not in finished],
+        unfinished=[_within(archive, issue) for issue in unfinished],
+        next_window_ends=min((issue.window[1] for issue in unfinished), default=None),
         series=series,
         warnings=warnings,
     )

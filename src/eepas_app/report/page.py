@@ -6,22 +6,16 @@ from pathlib import Path
 import jinja2
 import yaml
 
-from eepas_app.figures.skill import TESTS, p_value, smallest_p_value
 from eepas_app.report.explorer import explorer_data
 from eepas_app.report.figures import drawings
 from eepas_app.report.fits import moved_parameters, shown_parameters
 from eepas_app.report.maps import Maps
 from eepas_app.report.rendering import Picture, Renderer
 from eepas_app.report.results import Results
-from eepas_app.report.verdict import SIMPLE_MAPS, outcome_of, verdict_of
-from eepas_app.report.wording import FILTERS
-from eepas_app.templates import html_templates
+from eepas_app.report.templating import report_templates
+from eepas_app.report.verdict import SIMPLE_MAPS, verdict_of
 from eepas_catalog.files import replacing
-from eepas_core.models.registry import MODELS
-from eepas_core.plots.style import label_of
 from eepas_core.study.report import ReportSettings
-
-_ASSETS = Path(__file__).parent / "assets"
 
 
 def write_report(results: Results, settings: ReportSettings, folder: Path) -> None:
@@ -64,11 +58,8 @@ def _write_figures(folder: Path, pictures: dict[str, Picture]) -> None:
 
 
 def _templates() -> jinja2.Environment:
-    templates = html_templates(_ASSETS)
-    templates.filters |= FILTERS | {"outcome": outcome_of, "label": label_of}
-    templates.filters |= {"p_value": p_value, "smallest_p_value": smallest_p_value}
+    templates = report_templates()
     templates.filters["yaml"] = partial(yaml.safe_dump, allow_unicode=True, default_flow_style=None)
-    templates.globals |= {"registry": MODELS, "test_names": TESTS}
     templates.globals |= {f.__name__: f for f in (shown_parameters, moved_parameters)}
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     for name in templates.list_templates(["html"]):  # compiled while the figures are drawn

@@ -1,10 +1,10 @@
 """What the evaluation supports, in plain words and no more."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from eepas_app.report.wording import counted, in_prose, interval, listed, number, opening, signed
-from eepas_core.evaluation.records import Bootstrap, Evaluation, Gain
+from eepas_core.evaluation.records import Bootstrap, Evaluation, Gain, distinct_results
 from eepas_core.models.registry import leading
 
 _FEW_TARGETS = 50
@@ -57,25 +57,36 @@ def verdict_of(evaluation: Evaluation | None) -> Verdict:
 
     lead, *others = leading(list(reversed(evaluation.expected)))
     gain = evaluation.information_gain[f"{lead}_vs_{evaluation.reference}"]
-    outcome, simple_map = outcome_of(gain), SIMPLE_MAPS[evaluation.reference]
-    headline = {
-        "better": f"In a test on past years, this model did better than a {simple_map}.",
-        "worse": f"In a test on past years, this model did worse than a {simple_map}.",
-        "unclear": f"A test on past years shows no clear difference from a {simple_map}.",
-        "untested": f"How this model compares with a {simple_map} cannot be measured.",
-    }[outcome]
-    sentences = [
-        _gain_as_a_factor(gain),
-        f"It expected {evaluation.expected[lead]:,.1f} earthquakes where {evaluation.observed:,} "
-        f"came{_consistency(evaluation, lead)}.",
-    ]
     details = [
         _intervals(lead, evaluation.reference, gain),
         _evidence(evaluation, gain),
         _totals(evaluation, lead, gain),
         *(_beside(evaluation, name) for name in others),
     ]
-    return Verdict(outcome, headline, sentences, [*filter(None, details)])
+    verdict = verdict_on_gain(evaluation, lead, "this model", "a test on past years")
+    return replace(verdict, details=[*filter(None, details)])
+
+
+def verdict_on_gain(evaluation: Evaluation, model: str, subject: str, trial: str) -> Verdict:
+    """There must be a target. The headline calls the model `subject`, and its test `trial`."""
+    gain = evaluation.information_gain[f"{model}_vs_{evaluation.reference}"]
+    outcome, simple_map = outcome_of(gain), SIMPLE_MAPS[evaluation.reference]
+    headline = {
+        "better": f"In {trial}, {subject} did better than a {simple_map}.",
+        "worse": f"In {trial}, {subject} did worse than a {simple_map}.",
+        "unclear": f"{opening(trial)} shows no clear difference from a {simple_map}.",
+        "untested": f"How {subject} compares with a {simple_map} cannot be measured.",
+    }[outcome]
+    counts = (
+        f"It expected {expected_number(evaluation.expected[model])} earthquakes where "
+        f"{evaluation.observed:,} came{_consistency(evaluation, model)}."
+    )
+    return Verdict(outcome, headline, [_gain_as_a_factor(gain), counts])
+
+
+def expected_number(value: float) -> str:
+    """A few days' forecasts expect far less than one earthquake, which is not to read as 0.0."""
+    return number(value, ",.1f" if value >= 1 else ".2g")
 
 
 def _gain_as_a_factor(gain: Gain) -> str:
@@ -109,9 +120,8 @@ def _meaning(gain: Gain) -> str:
 
 def _consistency(evaluation: Evaluation, model: str) -> str:
     """Of the tests made window by window. Summed tests see the future, so none counts here."""
-    tests = evaluation.tests[model]
-    run = [key for key, test in tests.items() if test.result in ("passed", "failed")]
-    if failed := [key for key in run if tests[key].result == "failed"]:
+    run = distinct_results(evaluation.tests[model])
+    if failed := [key for key, result in run.items() if result == "failed"]:
         subjects = (_SUBJECTS.get(key.rpartition("_")[2], "joint likelihood") for key in failed)
         about = listed(list(dict.fromkeys(subjects)))
         return f", and failed {len(failed)} of {len(run)} consistency tests, on their {about}"

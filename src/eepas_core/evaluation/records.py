@@ -98,6 +98,26 @@ class NumberTest(Result):
 AnyTest = NumberTest | Test | Untested
 
 
+def repeated_tests(tests: dict[str, AnyTest]) -> dict[str, str]:
+    """Of one model's tests, those that are another under a second name, each with that other."""
+    if not isinstance(poisson := tests.get("N"), NumberTest):
+        return {}
+    repeated = {"negative_binomial_N": "N"} if tests["negative_binomial_N"] == poisson else {}
+    if poisson.statistic == 1:  # with one target, no bin can hold two
+        repeated |= {"binary_S": "S", "binary_CL": "CL"}
+    return repeated
+
+
+def distinct_results(tests: dict[str, AnyTest]) -> dict[str, str]:
+    """Whether each test that was run "passed" or "failed". One that repeats another is left out."""
+    repeated = repeated_tests(tests)
+    return {
+        key: test.result
+        for key, test in tests.items()
+        if key not in repeated and not isinstance(test, Untested)
+    }
+
+
 class Scores(Result):
     poisson_log_likelihood: Real
     binary_log_likelihood: Real

@@ -12,6 +12,7 @@ from eepas_core.evaluation.records import (
     Evaluation,
     Gain,
     Horizon,
+    distinct_results,
     reference_of,
 )
 from eepas_core.models.registry import MODELS, leading
@@ -165,13 +166,13 @@ def _model_records(
 def _model_record(
     expected: float, tests: dict[str, AnyTest], gain: Gain | None, reference: str
 ) -> ModelRecord:
-    results = {key: test.result for key, test in tests.items()}
+    results = distinct_results(tests)
     ends = gain.interval_ends if gain else []
     return ModelRecord(
         expected=expected,
         gain_over_ppe=gain.value if gain and reference == "ppe" else None,
         gain_over_sup=gain.value if gain and reference == "sup" else None,
         gain_range=(min(ends), max(ends)) if ends else None,
-        tests=sum(result != "not testable" for result in results.values()),
+        tests=len(results),
         failed=[key for key, result in results.items() if result == "failed"],
     )

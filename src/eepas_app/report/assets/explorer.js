@@ -1,7 +1,5 @@
 // Ties the map to its controls, from the data that report/explorer.py embeds.
 
-const TOWN_REACH = 5; // screen pixels around a town's mark that count as the town
-
 const $ = (id) => document.getElementById(id);
 const data = await unpackWithin(JSON.parse($("explorer-data").textContent));
 $("still").hidden = true;
@@ -11,7 +9,7 @@ const rates = new Rates(data);
 const readout = new Readout(data, rates);
 const { towns } = data.geography;
 const earthquakes = Array.from(data.earthquakes.day, (_, i) => earthquakeAt(data.earthquakes, i));
-const scene = { picture: null, earthquakes: [], picked: undefined, listed: [] };
+const scene = { scale: null, picture: null, earthquakes: [], picked: undefined, listed: [] };
 const greatestZoom = Math.max((data.frame.north - data.frame.south) / rates.step / 6, 2);
 const view = new View($("map"), data.frame, greatestZoom, repaint);
 const painter = new Painter(view, rates, data);
@@ -44,17 +42,18 @@ function scaleOf({ threshold }) {
   if ($("layer").value === "ratio") return scale;
   const next = { model: data.lead, window: data.nextWindow };
   const share = rates.total({ ...next, threshold }) / rates.total({ ...next, threshold: 0 });
-  return { ...scale, low: share * scale.low, high: share * scale.high };
+  const [low, high] = [scale.low, scale.high].map((end) => Number((share * end).toPrecision(1)));
+  return { ...scale, low, high };
 }
 
 function show() {
   const choice = chosen();
   const isRatio = $("layer").value === "ratio";
-  const scale = scaleOf(choice);
-  scene.picture = cellPicture(rates, scale, (cell) => (isRatio ? rates.ratio(choice, cell) : rates.expected(choice, cell)));
+  scene.scale = scaleOf(choice);
+  scene.picture = cellPicture(rates, scene.scale, (cell) => (isRatio ? rates.ratio(choice, cell) : rates.expected(choice, cell)));
   scene.earthquakes = earthquakesOf(choice);
   writeCaptions(choice, isRatio);
-  drawScale($("scale"), scale);
+  drawScale($("scale"), scene.scale);
   if ($("town").value === "highest") goTo(highestPlace());
   else pick(scene.picked);
 }
@@ -62,8 +61,8 @@ function show() {
 function writeCaptions(choice, isRatio) {
   const { start, end, scored } = data.windows[choice.window];
   const isNext = choice.window === data.nextWindow;
-  const span = `${start} to ${end}`.replaceAll("T", " ");
-  $("shown").textContent = `${isNext ? "Next window" : "Window"}: ${span}`;
+  const span = `${start} to ${end}`.replace(/T(\d\d:\d\d)\S*/g, " $1") + (`${start}${end}`.includes("T") ? " UTC" : "");
+  $("shown").textContent = $("dates").textContent = `${isNext ? "Next window" : "Window"}: ${span}`;
 
   const came = scene.earthquakes.filter((each) => !each.isEarlier && each.magnitude < data.largestMagnitude).length;
   const expected = `${threeDigits(rates.total(choice))} of M ≥ ${data.thresholds[choice.threshold]}`;
@@ -73,7 +72,7 @@ function writeCaptions(choice, isRatio) {
   $("quantity").textContent = [
     isRatio ? `Ratio to the long-term rate (${data.models[data.longTerm].label}).` : `Expected per ${data.pixelDegrees}° pixel.`,
     "Hatched: no forecast.",
-    `${came ? "White: the window’s earthquakes. Grey: those" : "Grey: earthquakes"} of the ${data.yearsBefore} years before.`,
+    `White: the window’s earthquakes. Grey: those of the ${data.yearsBefore} years before.`,
   ].join(" ");
   $("window").setAttribute("aria-valuetext", span);
   $("map").setAttribute("aria-label", `${data.simulated ? "SIMULATED. " : ""}Map. ${$("shown").textContent}`);
@@ -85,12 +84,7 @@ function isWithin(reach, place, point) {
   return Math.hypot(x - point.x, y - point.y) <= reach;
 }
 
-/** A town, if the point is on its mark and both are in the same cell. */
-function placeAt(point) {
-  const place = view.placeOf(point);
-  const isMeant = (town) => isWithin(TOWN_REACH, town, point) && rates.cellAt(town) === rates.cellAt(place);
-  return towns.find(isMeant) ?? place;
-}
+const placeAt = (point) => painter.townAt(point) ?? view.placeOf(point);
 
 function hover(point) {
   const tip = $("tip");
@@ -183,7 +177,7 @@ const keys = {
 };
 
 for (const [id, act] of Object.entries(actions)) $(id).addEventListener("click", act);
-$("controls").addEventListener("change", onControl);
+$("place").addEventListener("change", onControl);
 $("window").addEventListener("input", show);
 $("map").addEventListener("keydown", (event) => {
   if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -201,6 +195,7 @@ view.follow({
 });
 new ResizeObserver(() => {
   view.measure();
+  drawScale($("scale"), scene.scale);
   repaint();
 }).observe($("map"));
 listTowns();

@@ -8,22 +8,10 @@ function showWindowStatus() {
   for (const sentence of outlook.querySelectorAll("[data-status]")) sentence.hidden = sentence.dataset.status !== status;
 }
 
-function unfoldForPrinting() {
-  let folded = [];
-  addEventListener("beforeprint", () => {
-    folded = document.querySelectorAll("main details:not([open])");
-    for (const part of folded) part.open = true;
-  });
-  addEventListener("afterprint", () => {
-    for (const part of folded) part.open = false;
-  });
-}
-
 function closeMenuOnChoice() {
   const menu = document.getElementById("menu");
   for (const link of menu.querySelectorAll("a")) link.addEventListener("click", () => { menu.open = false; });
 }
 
 showWindowStatus();
-unfoldForPrinting();
 closeMenuOnChoice();

@@ -4,6 +4,7 @@ const INK = "#1c2430";
 const LISTED_COLOURS = { precursors: "#00639b", aftershocks: "#a84400" };
 const HATCH_GAP = 7; // pixels
 const ROOM_PER_TOWN = 16_000; // square pixels
+const NAME_REACH = 9; // pixels around a town's mark and name that count as the town
 
 const shareOf = ({ low, high }, value) => Math.log(value / low) / Math.log(high / low);
 
@@ -22,6 +23,8 @@ function cellPicture(rates, scale, valueOf) {
 }
 
 class Painter {
+  named = []; // the towns that are drawn, and where
+
   constructor(view, rates, { geography, simulated }) {
     Object.assign(this, { view, rates, geography, simulated, pen: view.canvas.getContext("2d") });
   }
@@ -110,7 +113,7 @@ class Painter {
   /** The largest whose names fit. */
   towns() {
     const { pen, view } = this;
-    const named = [];
+    const named = (this.named = []);
     for (const town of this.geography.towns) {
       const { x, y } = view.pointOf(town);
       const right = x + 6 + pen.measureText(town.name).width;
@@ -118,8 +121,14 @@ class Painter {
       if (isCrowded || x < 36 || y > view.height - 22 || !view.shows({ x: right, y: y - 8 })) continue;
       this.text(town.name, { x: x + 5, y });
       pen.fillRect(x - 2, y - 2, 4, 4);
-      if (named.push({ x, y, right }) > (view.width * view.height) / ROOM_PER_TOWN) break;
+      if (named.push({ town, x, y, right }) > (view.width * view.height) / ROOM_PER_TOWN) break;
     }
+  }
+
+  /** The town whose mark or name is drawn at that point. */
+  townAt(point) {
+    const isHit = ({ x, y, right }) => point.x > x - NAME_REACH && point.x < right && Math.abs(point.y - y) < NAME_REACH;
+    return this.named.find(isHit)?.town;
   }
 
   /** The picked place's cell, and the earthquakes behind its rate, numbered as in their table. */
@@ -158,19 +167,27 @@ class Painter {
   }
 }
 
+/** Values beyond the ends get the ends' colours, and the labels say so. */
 function drawScale(element, scale) {
+  const addTick = (value, beyond = "") => {
+    const text = `${value < 0.01 ? scientific(value) : threeDigits(value)}${beyond}`;
+    const tick = Object.assign(document.createElement("span"), { textContent: text });
+    tick.style.left = `${100 * shareOf(scale, value)}%`;
+    element.insertBefore(tick, element.lastChild);
+    return tick;
+  };
+  const touch = (left, right) => left.getBoundingClientRect().right + 4 > right.getBoundingClientRect().left;
+  element.style.background = `linear-gradient(to right, ${scale.palette.map((rgb) => `rgb(${rgb})`)})`;
+  element.replaceChildren();
+  addTick(scale.high, "\nor more");
+  addTick(scale.low, "\nor less");
+
   const [low, high] = [scale.low, scale.high].map(Math.log10);
   const factors = high - low < 1.5 ? [1, 2, 5] : high - low < 2.5 ? [1, 3] : [1];
-  const ticks = [];
-  for (let power = Math.floor(low); power <= Math.ceil(high); power++) {
-    for (const factor of factors) ticks.push(factor * 10 ** power);
+  for (let power = Math.floor(low); power < high; power++) {
+    for (const factor of factors) {
+      const tick = addTick(factor * 10 ** power);
+      if (touch(tick.previousSibling, tick) || touch(tick, tick.nextSibling)) tick.remove();
+    }
   }
-  element.style.background = `linear-gradient(to right, ${scale.palette.map((rgb) => `rgb(${rgb})`)})`;
-  element.replaceChildren(...ticks.flatMap((value) => {
-    const share = shareOf(scale, value);
-    const text = value < 0.01 ? scientific(value) : threeDigits(value);
-    const tick = Object.assign(document.createElement("span"), { textContent: text });
-    tick.style.left = `${100 * share}%`;
-    return share > -1e-9 && share < 1 + 1e-9 ? [tick] : [];
-  }));
 }

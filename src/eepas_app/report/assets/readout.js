@@ -35,17 +35,30 @@ class Readout {
     $("why").hidden = cell === undefined || this.rates.expected(choice, cell) < 2 * this.data.smallestRate;
     for (const group of [...$("why-table").tBodies]) group.remove();
     if ($("why").hidden) return [];
-    $("why-note").textContent = this.whyNot(cell, choice) ?? "";
-    $("why-table").hidden = Boolean($("why-note").textContent);
+    const [isExplained, isNext] = [choice.model in this.data.why, choice.window === this.data.nextWindow];
+    $("why-note").textContent = isExplained ? "" : `${this.data.models[choice.model].label} does not say what makes up its rate.`;
+    $("why-command").textContent = this.whyCommand(cell, choice);
+    $("why-elsewhere").hidden = !isExplained || isNext;
+    $("why-table").hidden = !isExplained || !isNext;
     return $("why-table").hidden ? [] : this.tabulate(this.why.components(choice, cell));
   }
 
-  whyNot(cell, { model, window }) {
-    const { why, models, windows, nextWindow } = this.data;
-    if (!(model in why)) return `${models[model].label} does not say what makes up its rate.`;
-    if (window === nextWindow) return undefined;
-    return "The page explains the rates of the next window only. To explain this one, run "
-      + `“eepas probability” with “--start ${windows[window].start} --why”.`;
+  whyCommand(cell, { model, window, threshold }) {
+    const { data, rates } = this;
+    const { longitude, latitude } = rates.centreOf(cell);
+    const { start, end } = data.windows[window];
+    const inUtc = (time) => Date.parse(time.includes("T") ? `${time}Z` : time);
+    const flags = {
+      lon: trimmed(((longitude + 540) % 360) - 180, 4),
+      lat: trimmed(latitude, 4),
+      "radius-km": trimmed(rates.step * Math.sqrt((kmPerDegreeEast(latitude) * KM_PER_DEGREE) / Math.PI), 2),
+      start,
+      days: trimmed((inUtc(end) - inUtc(start)) / 86_400_000, 6),
+      magnitude: trimmed(data.thresholds[threshold]),
+      "m-max": trimmed(data.largestMagnitude),
+      model,
+    };
+    return `eepas probability ${Object.entries(flags).map(([name, value]) => `--${name} ${value}`).join(" ")} --why`;
   }
 
   tabulate(components) {

@@ -91,7 +91,7 @@ class View {
     on("pointerleave", (event) => event.pointerType === "mouse" && hover()); // a tap's tip stays
     on("dblclick", (_, point) => this.zoomBy(2, point));
     on("wheel", (event, point) => {
-      if (event.deltaY > 0 && this.zoom === 1) return; // the page scrolls on
+      if (!event.ctrlKey && !event.metaKey) return; // the page scrolls; a trackpad's pinch sets Ctrl
       event.preventDefault();
       this.zoomBy(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.003)), point);
       hover(point);
