@@ -3,6 +3,8 @@
 const COMPONENTS = { long_term: "Long-term", precursors: "Precursors", aftershocks: "Aftershocks" };
 const NO_FORECAST = "No forecast: this lies outside the region. That does not mean that the risk is low.";
 
+const unbroken = (text) => Object.assign(document.createElement("span"), { className: "unbroken", textContent: text });
+
 class Readout {
   constructor(data, rates) {
     Object.assign(this, { data, rates, why: new Why(data, rates) });
@@ -37,12 +39,13 @@ class Readout {
     if ($("why").hidden) return [];
     const [isExplained, isNext] = [choice.model in this.data.why, choice.window === this.data.nextWindow];
     $("why-note").textContent = isExplained ? "" : `${this.data.models[choice.model].label} does not say what makes up its rate.`;
-    $("why-command").textContent = this.whyCommand(cell, choice);
+    $("why-command").replaceChildren(...this.whyCommand(cell, choice).flatMap((part) => [unbroken(part), " "]));
     $("why-elsewhere").hidden = !isExplained || isNext;
     $("why-table").hidden = !isExplained || !isNext;
     return $("why-table").hidden ? [] : this.tabulate(this.why.components(choice, cell));
   }
 
+  /** In parts, between which a line may break. */
   whyCommand(cell, { model, window, threshold }) {
     const { data, rates } = this;
     const { longitude, latitude } = rates.centreOf(cell);
@@ -58,7 +61,7 @@ class Readout {
       "m-max": trimmed(data.largestMagnitude),
       model,
     };
-    return `eepas probability ${Object.entries(flags).map(([name, value]) => `--${name} ${value}`).join(" ")} --why`;
+    return ["eepas probability", ...Object.entries(flags).map(([name, value]) => `--${name} ${value}`), "--why"];
   }
 
   tabulate(components) {
