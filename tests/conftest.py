@@ -3,8 +3,38 @@ import shutil
 from pathlib import Path
 
 import pytest
-from studies import FILED, ROOT, InProcess, run_here, snakemake, write_study
+from filelock import FileLock
+from studies import FILED, ROOT, InProcess, run_here, write_study
 from threadpoolctl import threadpool_limits
+
+# The tests of each of these folders share slow fixtures, so one worker of xdist takes them all.
+KEPT_TOGETHER = ("advisory", "issuing", "report")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """For `--dist loadgroup`. Elsewhere, a worker takes a file at a time."""
+    for item in items:
+        folder = item.path.parent.name
+        group = folder if folder in KEPT_TOGETHER else f"{folder}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory):
+    """Gives the folder of that name, which `make` has filled in whichever worker asked first."""
+    own = tmp_path_factory.getbasetemp()
+    of_all_workers = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def folder_of(name, make):
+        folder, done = of_all_workers / name, of_all_workers / f"{name}.done"
+        with FileLock(of_all_workers / f"{name}.lock"):
+            if not done.exists():
+                make(folder)
+                done.touch()
+        return folder
+
+    return folder_of
 
 
 @pytest.fixture(scope="session")
@@ -18,10 +48,9 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def finished_study(tmp_path_factory):
+def finished_study(made_once):
     """`results/small` after a whole run. Copy it before changing anything."""
-    folder = write_study(tmp_path_factory.mktemp("run") / "a folder with spaces")
-    snakemake(folder)
+    folder = made_once("a folder with spaces", lambda folder: run_here(write_study(folder)))
     return folder / "results/small"
 
 
@@ -32,16 +61,19 @@ def small():
 
 
 @pytest.fixture(scope="session")
-def filed_study(small, tmp_path_factory):
+def filed_study(small, made_once):
     """The folder of a finished study with every stage, whose simulated inputs are files."""
     from eepas_core import write_dat
 
-    folder = write_study(tmp_path_factory.mktemp("filed") / "study", base=FILED)
-    small.events.iloc[:, :5].to_csv(folder / "simulated.csv", index=False)
-    (folder / "region.csv").write_text("lon,lat\n-23,-41\n-21,-41\n-21,-39.5\n-23,-39.5\n")
-    (rival,) = small.forecasters("sup").forecasts([("2010-01-01", "2014-01-01")])
-    write_dat(rival["sup"], folder / "rival.dat")
-    return run_here(folder)
+    def make(folder):
+        write_study(folder, base=FILED)
+        small.events.iloc[:, :5].to_csv(folder / "simulated.csv", index=False)
+        (folder / "region.csv").write_text("lon,lat\n-23,-41\n-21,-41\n-21,-39.5\n-23,-39.5\n")
+        (rival,) = small.forecasters("sup").forecasts([("2010-01-01", "2014-01-01")])
+        write_dat(rival["sup"], folder / "rival.dat")
+        run_here(folder)
+
+    return made_once("filed", make)
 
 
 @pytest.fixture
