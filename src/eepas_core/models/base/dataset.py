@@ -12,7 +12,7 @@ from eepas_core.catalog.outside import Depths
 from eepas_core.catalog.precision.spreading import Placed, Spreading
 from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.events import Events, Learning, Span, Thresholds
-from eepas_core.models.base.halos import spread_with_halos
+from eepas_core.models.base.halos import spread
 from eepas_core.models.completeness import Completeness
 from eepas_core.models.spatial.cells import polygon_cells
 from eepas_core.periods import Window, days_between
@@ -41,11 +41,8 @@ class Dataset:
     events: Events = field(init=False)
 
     def __post_init__(self) -> None:
-        projection = self.regions.projection
-        if self.spreading and "in_halo" in self.catalog:
-            placed = spread_with_halos(self.spreading, self.catalog, self.origin, projection)
-        elif self.spreading:
-            placed = self.spreading.apply(self.catalog, self.origin, projection)
+        if self.spreading:
+            placed = spread(self.spreading, self.catalog, self.origin, self.regions.projection)
         else:
             placed = Placed.as_reported(self.catalog, self.origin)
         catalog, t, x, y = placed

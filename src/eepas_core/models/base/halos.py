@@ -48,10 +48,12 @@ def original_rows(events: pd.DataFrame) -> Integers:
     return np.maximum.accumulate(np.where(events.get("in_halo", False), 0, np.arange(len(events))))
 
 
-def spread_with_halos(
+def spread(
     spreading: Spreading, events: pd.DataFrame, origin: str, projection: Projection
 ) -> Placed:
     """As `Spreading.apply`. A copy goes where its original does, and stays on its own chart."""
+    if "in_halo" not in events:
+        return spreading.apply(events, origin, projection)
     firsts = np.flatnonzero(~events["in_halo"])
     originals = events.iloc[firsts].assign(first=firsts, rows=np.diff(firsts, append=len(events)))
     originals, t, x, y = spreading.apply(originals, origin, projection)

@@ -25,6 +25,7 @@ from eepas_core.models.etas.parameters import EtasParameters, LargeShocks, Trigg
 from eepas_core.models.etas.parents import PastEvents
 from eepas_core.models.smoothing.anisotropy import tempered
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.region import atlas
 
 LAG_MIDDLES = np.sqrt(LAG_EDGES[:-1] * LAG_EDGES[1:])
 _REACH_WIDTHS, _LEAST_REACH_KM = 10.0, 30.0
@@ -257,7 +258,7 @@ def _local_factor(past: PastEvents, law: LargeShocks, background: Floats) -> Flo
         + law.foreshock_exponent * np.log(with_foreshocks)
         - law.fall_per_km * depth
     )
-    in_fit = smoothed.data.is_precursor[rows]
+    in_fit = smoothed.data.is_precursor[rows] & past.events[rows].is_original
     log_factor -= np.cumsum(log_factor * in_fit) / np.maximum(in_fit.cumsum(), 1)
     return np.where(in_fit.cumsum() > 0, np.exp(log_factor), 1) * past.share_triggered[rows]
 
@@ -270,26 +271,29 @@ def _parents(law: Triggering, t: Floats, m: Floats, k: Floats, kernel: Sources) 
 def _other_rates(past: PastEvents, p: EtasParameters) -> tuple[Floats, Floats]:
     """At each event, the rate of the ordinary events' aftershocks, and the background's density."""
     events, smoothed = past.events, past.smoothed
-    runs = [np.arange(0, len(events), 2**run) for run in range(len(events).bit_length() + 1)]
-    rows, weights = np.concatenate(runs), smoothed.declustering_weights[: len(events)]
+    weights, productivity = smoothed.declustering_weights[: len(events)], past.productivity(p)
     own = Sources(events.x, events.y, p.width(events.m), tempered(past.shapes, p.anisotropy))
-    sample = kernels.Sample(
-        first=np.cumsum([0, *map(len, runs)]),
-        parents=_parents(p, events.t[rows], events.m[rows], past.productivity(p)[rows], own[rows]),
-        map_weight=weights[rows],
-        map_bandwidth=np.maximum(
-            smoothed.sources.d[rows], _MAP_WIDTHS * smoothed.parameters.min_width_km
-        ),
-    )
     sums = np.empty((2, len(events)))
-    in_parallel(
-        kernels.rates_without_shocks,
-        len(events),
-        events=events.points,
-        sample=sample,
-        out=sums,
-        grain=512,
-    )
+    for on_chart in atlas.by_chart(events.x):  # one sample would be too thin for the globe
+        runs = [on_chart[:: 2**run] for run in range(len(on_chart).bit_length() + 1)]
+        rows, found = np.concatenate(runs), np.empty((2, len(on_chart)))
+        sample = kernels.Sample(
+            first=np.cumsum([0, *map(len, runs)]),
+            parents=_parents(p, events.t[rows], events.m[rows], productivity[rows], own[rows]),
+            map_weight=weights[rows],
+            map_bandwidth=np.maximum(
+                smoothed.sources.d[rows], _MAP_WIDTHS * smoothed.parameters.min_width_km
+            ),
+        )
+        in_parallel(
+            kernels.rates_without_shocks,
+            len(on_chart),
+            events=events[on_chart].points,
+            sample=sample,
+            out=found,
+            grain=512,
+        )
+        sums[:, on_chart] = found
     in_map = sums[1] / np.maximum(np.cumsum(weights * events.in_region), 1)
     uniform = 1 / smoothed.data.outline.area
     return sums[0], (1 - _UNIFORM_SHARE) * in_map + _UNIFORM_SHARE * uniform
