@@ -192,11 +192,17 @@ def changed(settings, key, value):
     return settings
 
 
+def target_of(key):
+    stage = next(stage for stage, keys in CHANGES.items() if key in keys)
+    return "report.html" if key == next(iter(CHANGES[stage])) else f"receipts/{stage}.sha256"
+
+
 @pytest.fixture(scope="module")
 def plans(filed_study, finished_study, tmp_path_factory):
     """By key: each stage that is due, with Snakemake's reason.
 
     One dry run plans them all, as studies whose results are links to the same finished ones.
+    Planning is slow, so most go only as far as their stage. One for each stage goes to the report.
     """
     found = {}
     for source, simulated in ((filed_study, False), (finished_study.parents[1], True)):
@@ -211,7 +217,8 @@ def plans(filed_study, finished_study, tmp_path_factory):
             (folder / f"results/s{number}").symlink_to("small")
         files = [f"s{number}.json" for number in range(len(cases))]
         (folder / "all.json").write_text(json.dumps({"study_files": files}))
-        printed = snakemake_here(folder, "report", "--dry-run", config="all.json")
+        targets = [f"results/s{number}/{target_of(key)}" for number, key in enumerate(cases)]
+        printed = snakemake_here(folder, *targets, "--dry-run", config="all.json")
         stages = defaultdict(dict)
         job = r"^ +log: results/s(\d+)/logs/(.*)\.log\n(?: .*\n)*? +reason: (.*)"
         for number, stage, reason in re.findall(job, printed, re.MULTILINE):
