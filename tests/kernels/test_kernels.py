@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, special
 
 from eepas_core.kernels import blocks, polygons, threads
-from eepas_core.kernels.special import angle, exp, log, normal_tail
+from eepas_core.kernels.special import angle, exp, log, normal_tail, single_power
 from eepas_core.models.base.events import Events
 from eepas_core.models.ppe.equations import region_masses
 from eepas_core.models.spatial.region_mass import RegionMass
@@ -37,6 +37,8 @@ def test_elementary_functions():
         assert normal_tail(z)[0] == pytest.approx(special.ndtr(-abs(z)), rel=1e-11, abs=0)
     for turn in np.r_[np.linspace(-np.pi, np.pi, 777), 1e-9]:
         assert angle(3 * np.cos(turn), 3 * np.sin(turn)) == pytest.approx(abs(turn), rel=1e-11)
+    for x in np.geomspace(1e-7, 1e5, 777, dtype=np.float32):
+        assert single_power(x, np.float32(-1.25)) == pytest.approx(float(x) ** -1.25, rel=1e-5)
     assert exp(-1e30) == 0
 
 

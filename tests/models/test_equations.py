@@ -122,7 +122,7 @@ def test_a_sample_of_very_many_precursors_expects_as_many_targets(monkeypatch):
     thinned = Likelihood(learning, weights, BASELINE, Variant())(TYPICAL)
     assert 0 < abs(thinned.expected[0] / whole.expected[0] - 1) < 0.003
     at_targets = [each.log_likelihood + each.expected for each in (whole, thinned)]
-    assert at_targets[0] == pytest.approx(at_targets[1], rel=1e-12)
+    assert at_targets[0][0] == pytest.approx(at_targets[1][0], abs=1e-4 * len(learning.targets()))
 
 
 def test_results_do_not_depend_on_the_thread_count(monkeypatch):

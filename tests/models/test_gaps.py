@@ -56,7 +56,9 @@ def query(after, days):
 
 
 def expected(etas, after, days=1):
-    return etas.parents.sources.sum_over(etas.parents.strength(query(after, days)), AROUND).item()
+    return etas.parents.sources.sum_over(
+        etas.parents.strength_in(query(after, days).windows), AROUND
+    ).item()
 
 
 @cache

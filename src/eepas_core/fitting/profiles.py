@@ -125,6 +125,10 @@ def _peaks(problem: Problem, starts: list[Floats], z: float) -> list[Point]:
     ]
 
 
+def _once_each(points: list[Floats]) -> list[Floats]:
+    return list({point.tobytes(): point for point in points}.values())
+
+
 def _count_end(
     problem: Problem, peak: Point, side: int, z: float, curvature: Floats | None
 ) -> tuple[Point, Point]:
@@ -153,7 +157,10 @@ def _count_end(
 
 def profile(problem: Problem, optima: list[Floats], z: float) -> Profile:
     """Around the fit at the problem's start, and any other `optima` nearly as high."""
-    peaks, fitted = _peaks(problem, [problem.start, *optima], z), problem.named(problem.start)
+    peaks, fitted = (
+        _peaks(problem, _once_each([problem.start, *optima]), z),
+        problem.named(problem.start),
+    )
     curvature = curvature_at(problem, peaks[0].coordinates)
     ends = [
         [_farthest_end(problem, peaks, k, side, z, curvature) for side in (0, 1)]
@@ -177,5 +184,5 @@ def profile(problem: Problem, optima: list[Floats], z: float) -> Profile:
     return Profile(
         intervals,
         extreme_fits=[problem.values(end.coordinates) for pair in ends for end, _ in pair],
-        peaks_met=[problem.values(point.coordinates) for point in met],
+        peaks_met=_once_each([problem.values(point.coordinates) for point in met]),
     )

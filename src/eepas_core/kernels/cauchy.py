@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eepas_core.arrays import Floats, Integers
-from eepas_core.kernels.cells import Cells
+from eepas_core.kernels.cells import Cells, covariance
 from eepas_core.kernels.jit import inline, kernel
 from eepas_core.kernels.polygons import LENGTH, UX, UY, X, Y
+from eepas_core.kernels.products import COLUMNS, ROW
 from eepas_core.kernels.special import angle
 
 Shape = tuple[float, float, float]
@@ -23,9 +24,7 @@ Shape = tuple[float, float, float]
 # Beyond so many sides of a pixel, or radii of a circle, an expansion about its centre serves.
 _NEAR_SIDES, _NEAR_RADII = 2.5, 5.0
 _TOO_NEAR = -1.0  # marks a mass for a second pass, so that the first can be vectorised
-BLOCK = 256  # sources that are taken together
-ROW = BLOCK + 8  # rows that lay a power of two apart would crowd each other out of the cache
-_X, _Y, _D, _GXX, _GXY, _GYY = range(6)  # the rows of a block
+_X, _Y, _D, _GXX, _GXY, _GYY = range(6)  # the rows of a block of sources
 _REAL, _IMAGINARY = 6, 7  # two more, to work in
 
 
@@ -106,21 +105,6 @@ def _polygon_masses(near: Floats, count: int, edges: Floats, first: int, last: i
         real[n] = angle(real[n], imaginary[n]) / math.pi
 
 
-@inline
-def _covariance(cells: Cells, c: int) -> Shape:
-    """Of the points of cell c about its centre, as xx, xy and yy, in km²."""
-    edges, area, xx, xy, yy = cells.edges, 0.0, 0.0, 0.0, 0.0
-    for e in range(cells.first[c], cells.first[c + 1]):
-        ax, ay = edges[e, X] - cells.x[c], edges[e, Y] - cells.y[c]
-        bx, by = ax + edges[e, UX] * edges[e, LENGTH], ay + edges[e, UY] * edges[e, LENGTH]
-        triangle = (ax * by - ay * bx) / 2
-        area += triangle
-        xx += triangle * (ax * ax + ax * bx + bx * bx) / 6
-        xy += triangle * (2 * ax * ay + ax * by + bx * ay + 2 * bx * by) / 12
-        yy += triangle * (ay * ay + ay * by + by * by) / 6
-    return xx / area, xy / area, yy / area
-
-
 @kernel
 def block_masses(room: Workspace, count: int, cells: Cells, c: int, out: Floats) -> None:
     """∬ f dA over cell c, for each of the block's first sources. A cell of side 0 is a point.
@@ -138,7 +122,7 @@ def block_masses(room: Workspace, count: int, cells: Cells, c: int, out: Floats)
 
     is_circle = 0.98 * math.pi * radius**2 < area < math.pi * radius**2
     length = _NEAR_RADII * radius if is_circle else _NEAR_SIDES * cells.side[c]
-    spread, too_near = _covariance(cells, c), 0
+    spread, too_near = covariance(cells, c), 0
     for n in range(count):
         east, north, d = block[_X, n] - cell_x, block[_Y, n] - cell_y, block[_D, n]
         g = block[_GXX, n], block[_GXY, n], block[_GYY, n]
@@ -176,8 +160,8 @@ def cell_masses(
 ) -> None:
     """∬ f dA over each chosen cell (rows), of each of those sources (columns)."""
     room = workspace()
-    for first in range(start, stop, BLOCK):
-        last = min(first + BLOCK, stop)
+    for first in range(start, stop, COLUMNS):
+        last = min(first + COLUMNS, stop)
         gather(kernels, own[first:last], room.block)
         for row in range(len(chosen)):
             block_masses(room, last - first, cells, chosen[row], out[row][first:last])

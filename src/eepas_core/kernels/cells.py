@@ -12,8 +12,20 @@ from numpy.typing import NDArray
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.jit import inline, kernel
-from eepas_core.kernels.polygons import REACH, gaussian_mass, ppe_mass, winding, workspace
+from eepas_core.kernels.polygons import (
+    LENGTH,
+    REACH,
+    UX,
+    UY,
+    X,
+    Y,
+    gaussian_mass,
+    ppe_mass,
+    winding,
+    workspace,
+)
 from eepas_core.kernels.ppe import proximity
+from eepas_core.kernels.products import COLUMNS, ROW, add_products
 from eepas_core.kernels.special import exp
 
 NODE_X, NODE_Y, NODE_AREA = range(3)
@@ -32,6 +44,21 @@ class Cells(NamedTuple):
     radius: Floats
     side: Floats  # the longest side; infinite where the nodes are not to be used
     nodes: Floats  # [cell, (x, y, km²), node]
+
+
+@inline
+def covariance(cells: Cells, c: int) -> tuple[float, float, float]:
+    """Of the points of cell c about its centre, as xx, xy and yy, in km²."""
+    edges, area, xx, xy, yy = cells.edges, 0.0, 0.0, 0.0, 0.0
+    for e in range(cells.first[c], cells.first[c + 1]):
+        ax, ay = edges[e, X] - cells.x[c], edges[e, Y] - cells.y[c]
+        bx, by = ax + edges[e, UX] * edges[e, LENGTH], ay + edges[e, UY] * edges[e, LENGTH]
+        triangle = (ax * by - ay * bx) / 2
+        area += triangle
+        xx += triangle * (ax * ax + ax * bx + bx * bx) / 6
+        xy += triangle * (2 * ax * ay + ax * by + bx * ay + 2 * bx * by) / 12
+        yy += triangle * (ay * ay + ay * by + by * by) / 6
+    return xx / area, xy / area, yy / area
 
 
 @inline
@@ -127,10 +154,11 @@ def precursor_cell_sums(
 
     Precursors come sorted by magnitude and then by x. Group k starts at `first[k]` and has the
     width `sigma[k]`. If `rough`, kernels end sooner, and a wide one is taken at a pixel's centre,
-    widened by the pixel's own variance: good to about 1% where it matters.
+    widened by the pixel's own covariance: good to about 0.5% where it matters.
     """
     windows, bins = time.shape[1], magnitude.shape[1]
     of_group, of_cell = np.zeros(windows), np.zeros((windows, bins))
+    by_window, by_bin, every = np.empty((windows, ROW)), np.empty((bins, ROW)), np.arange(windows)
     nodes, near = cells.nodes, workspace(cells.edges)
     reaches = (_ROUGH_REACH if rough else REACH) * sigma
     listed, ends = np.empty(len(x) + 1, np.uint64), np.empty(len(sigma), np.int64)
@@ -139,19 +167,22 @@ def precursor_cell_sums(
             _list_near(cells, c, min(c + _RUN, stop), x, y, first, reaches, listed, ends)
         edges, begin = cells.edges[cells.first[c] : cells.first[c + 1]], 0
         cell_x, cell_y, radius, side = cells.x[c], cells.y[c], cells.radius[c], cells.side[c]
+        (xx, xy, yy), waiting = covariance(cells, c), np.int64(0)
         for group in range(len(sigma)):
             width, reach, reached = sigma[group], reaches[group] + radius, False
+            along_x, along_y = width**2 + xx, width**2 + yy
+            inverse = 1 / (along_x * along_y - xy * xy)
+            peak = cells.area[c] * math.sqrt(inverse) / (2 * math.pi)
             for n in range(np.uint64(begin), np.uint64(ends[group])):
                 i = listed[n]
-                distance2 = (x[i] - cell_x) ** 2 + (y[i] - cell_y) ** 2
+                east, north = x[i] - cell_x, y[i] - cell_y
+                distance2 = east**2 + north**2
                 if distance2 > reach**2:
                     continue
                 reached, mass = True, 0.0
                 if rough and side <= 1.5 * width:
-                    variance = width**2 + cells.area[c] / 12
-                    mass = (
-                        cells.area[c] * exp(-0.5 * distance2 / variance) / (2 * math.pi * variance)
-                    )
+                    z2 = inverse * (along_y * east**2 - 2 * xy * east * north + along_x * north**2)
+                    mass = peak * exp(-0.5 * z2)
                 elif side <= 2.5 * width and (rough or distance2 * side**2 <= 36 * width**4):
                     for k in range(nodes.shape[2]):
                         r2 = _distance2_to_node(x[i], y[i], nodes, c, k)
@@ -165,9 +196,14 @@ def precursor_cell_sums(
             begin = ends[group]
             if reached:
                 for w in range(windows):
-                    for b in range(bins):
-                        of_cell[w, b] += of_group[w] * magnitude[group, b]
-                    of_group[w] = 0.0
+                    by_window[w, np.uint64(waiting)], of_group[w] = of_group[w], 0.0
+                for b in range(bins):
+                    by_bin[b, np.uint64(waiting)] = magnitude[group, b]
+                waiting += 1
+            if waiting == COLUMNS or (waiting and group == len(sigma) - 1):
+                for w in range(0, windows, 4):
+                    add_products(by_window[w:], by_bin, waiting, every[w : w + 4], of_cell)
+                waiting = 0
         for w in range(windows):
             for b in range(bins):
                 out[w, c, b] += of_cell[w, b]

@@ -12,7 +12,15 @@ import numpy as np
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.blocks import BLOCK, RUN, Blocks, Points, Ranges, distance2_to_block, gap
 from eepas_core.kernels.jit import inline, kernel
-from eepas_core.kernels.special import LN10, SQRT_2PI, exp, log, normal_between, normal_tail
+from eepas_core.kernels.special import (
+    LN10,
+    LOG_ZERO,
+    SQRT_2PI,
+    exp,
+    log,
+    normal_between,
+    normal_tail,
+)
 
 
 class Moments(NamedTuple):
@@ -247,6 +255,12 @@ def target_moments(
     skipped if each of its terms is under `log_negligible`.
     """
     of_runs, of_blocks = np.empty(len(runs.west)), np.empty(RUN)
+    log_lags, terms, z_Ts, z_A2s = (
+        np.empty(BLOCK),
+        np.empty(BLOCK),
+        np.empty(BLOCK),
+        np.empty(BLOCK),
+    )
     for j in range(start, stop):
         t, m, x, y = targets.t[j], targets.m[j], targets.x[j], targets.y[j]
         log_constant = -math.log(2 * math.pi * SQRT_2PI * s.sigma_T * LN10) - log_delta[j]
@@ -262,16 +276,24 @@ def target_moments(
             for b in range(first, last):
                 if of_blocks[b - first] + log_constant < log_negligible[j]:
                     continue
+                # Short loops let the processor overlap the long chains of log and exp.
                 for k in range(BLOCK):
-                    lag, m_i = t - precursors.t[b, k], precursors.m[b, k]
-                    log_lag = log(abs(lag) + 1e-300)
+                    log_lags[k] = log(abs(t - precursors.t[b, k]) + 1e-300)
+                for k in range(BLOCK):
+                    m_i, log_lag = precursors.m[b, k], log_lags[k]
                     z, z_T = _magnitude_z(m, m_i, s), _time_z(log_lag / LN10, m_i, s)
                     distance2 = (x - precursors.x[b, k]) ** 2 + (y - precursors.y[b, k]) ** 2
-                    z_A2 = distance2 * precision[b, k]
+                    z_Ts[k], z_A2s[k] = z_T, distance2 * precision[b, k]
                     log_term = log_constant + log_weight[b, k] + _log_peak(m_i, s) - log_lag
-                    acts = (precursors.t[b, k] < t - delay) & (lag <= lead_time)
-                    e = exp(log_term - 0.5 * (z * z + z_T * z_T + z_A2)) if acts else 0.0
+                    log_term -= 0.5 * (z * z + z_T * z_T + z_A2s[k])
+                    acts = (precursors.t[b, k] < t - delay) & (t - precursors.t[b, k] <= lead_time)
+                    terms[k] = log_term if acts else LOG_ZERO
+                for k in range(BLOCK):
+                    terms[k] = exp(terms[k])
+                for k in range(BLOCK):
+                    e, m_i, z_T = terms[k], precursors.m[b, k], z_Ts[k]
                     d_a_T, d_sigma_T = e * z_T / s.sigma_T, e * (z_T * z_T - 1.0) / s.sigma_T
-                    sums = _add_moments(sums, m_i, z, e, d_a_T, d_sigma_T, e * (z_A2 - 2.0))
+                    z = _magnitude_z(m, m_i, s)
+                    sums = _add_moments(sums, m_i, z, e, d_a_T, d_sigma_T, e * (z_A2s[k] - 2.0))
         for moment in range(MOMENTS):
             out[moment, j] = sums[moment]

@@ -200,18 +200,31 @@ def add_exposure(t: Floats, group: Integers, mass: Floats, ends: Floats, out: Fl
 
 @kernel
 def look_up_ages(
-    start: int, stop: int, t: Floats, k: Floats, cut_offs: Floats, tables: Floats, out: Floats
+    start: int,
+    stop: int,
+    t: Floats,
+    k: Floats,
+    cut_offs: Floats,
+    memory: float,
+    tables: Floats,
+    out: Floats,
 ) -> None:
     """kᵢ · tables[w, j] at event i's age at the cut-off of window w, into `out[2i + j, w]`.
 
-    The tables are given at `AGES`. An event that does not precede the cut-off gets 0.
+    The tables are given at `AGES`. Each event counts (1 − age/memory)² times, at an age from 0 up
+    to the memory.
     """
     per_step = _AGE_STEPS / math.log(_OLDEST / _YOUNGEST)
+    positions, sizes = np.empty(len(cut_offs)), np.empty(len(cut_offs))
     for i in range(start, stop):
         for w in range(len(cut_offs)):
             age = min(max(cut_offs[w] - t[i], _YOUNGEST), 0.999 * _OLDEST)
-            position = 1 + per_step * log(age / _YOUNGEST)
-            node, size = int(position), k[i] if t[i] < cut_offs[w] else 0.0
+            positions[w] = 1 + per_step * log(age / _YOUNGEST)
+            sizes[w] = k[i] * max(1 - age / memory, 0.0) ** 2 if t[i] < cut_offs[w] else 0.0
+        for w in range(len(cut_offs)):
+            node = np.uint32(positions[w])
             for j in range(2):
-                below, above = tables[w, j, node], tables[w, j, node + 1]
-                out[2 * i + j, w] = size * (below + (position - node) * (above - below))
+                below, above = tables[w, j, node], tables[w, j, node + np.uint32(1)]
+                out[np.uint64(2 * i + j), w] = sizes[w] * (
+                    below + (positions[w] - node) * (above - below)
+                )

@@ -17,9 +17,9 @@ from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.blocks import Points
 from eepas_core.kernels.cauchy import density, dot, shape_of
 from eepas_core.kernels.cells import first_from
-from eepas_core.kernels.etas import MEMORY, Parents, squared_distance, term
+from eepas_core.kernels.etas import MEMORY, Parents, squared_distance
 from eepas_core.kernels.jit import inline, kernel
-from eepas_core.kernels.special import exp, log
+from eepas_core.kernels.special import exp, log, single_power
 
 # A sequence is followed from 9 seconds to a year after its shock, in bins of the lag.
 FIRST_LAG, LAST_LAG, LAG_BINS = 1e-4, 365.0, 45
@@ -27,7 +27,7 @@ LAG_EDGES = np.geomspace(FIRST_LAG, LAST_LAG, LAG_BINS + 1)
 MOST_RUPTURE_POINTS = 150
 _BINS_PER_LOG = LAG_BINS / math.log(LAST_LAG / FIRST_LAG)
 _LEAST_EVIDENCE, _LEAST_FOR_RUPTURE = 0.003, 0.1  # probabilities
-_RUN = 128
+_RUN, _ROOM = 128, 264  # events of a run, and at the most
 _STALE_AFTER = 0.03  # of the lag: beyond its reach, a shock's rate is worked out no more often
 _OLD_STEP = 2.0  # days, for which the rates of the shocks that are no longer followed are kept
 SQUARE_KM = 50.0
@@ -90,7 +90,13 @@ def rates_without_shocks(
     The last 256 events are summed in full. Of those up to twice as far back every second stands
     for two, then every fourth for four, and so on.
     """
-    parents = sample.parents
+    parents, single = sample.parents, np.float32
+    lag, slant2, map_slant2 = (
+        np.empty(_ROOM, single),
+        np.empty(_ROOM, single),
+        np.empty(_ROOM, single),
+    )
+    size, map_size = np.empty(_ROOM, single), np.empty(_ROOM, single)
     for j in range(start, stop):
         t, x, y = events.t[j], events.x[j], events.y[j]
         triggered = background = 0.0
@@ -98,27 +104,34 @@ def rates_without_shocks(
         while end > 0:
             step = 1 << run
             begin = max(end - _RUN * step * (2 if run == 0 else 1), 0) // (2 * step) * (2 * step)
-            own_triggered = own_background = 0.0
-            first = sample.first[run]
-            for i in range(np.uint64(first + begin // step), np.uint64(first + end // step)):
-                own_triggered += term(t, x, y, parents, i)
-                r2 = squared_distance(x, y, parents, i)
-                own_background += sample.map_weight[i] * density(r2, sample.map_bandwidth[i])
+            first, count = np.uint64(sample.first[run] + begin // step), (end - begin) // step
+            for n in range(np.uint64(count)):
+                i = first + n
+                r2, age = squared_distance(x, y, parents, i), t - parents.t[i]
+                d, bandwidth = parents.d[i], sample.map_bandwidth[i]
+                lag[n], slant2[n], map_slant2[n] = age + parents.c, r2 + d**2, r2 + bandwidth**2
+                size[n] = parents.k[i] * d if (age > 0) & (age < MEMORY) else 0.0
+                map_size[n] = sample.map_weight[i] * bandwidth
+            # The roots and powers take the time, so they are worked out in single precision.
+            own_triggered = own_background = single(0)
+            for n in range(np.uint64(count)):
+                in_time = size[n] * single_power(lag[n], single(-parents.p))
+                own_triggered += in_time / (slant2[n] * np.sqrt(slant2[n]))
+                own_background += map_size[n] / (map_slant2[n] * np.sqrt(map_slant2[n]))
             triggered += step * own_triggered
             background += step * own_background
             end, run = begin, run + 1
-        out[0, j], out[1, j] = triggered, background
+        out[0, j], out[1, j] = triggered / (2 * math.pi), background / (2 * math.pi)
 
 
 @inline
 def _rupture_density(
-    x: float, y: float, events: Points, ruptures: Ruptures, i: int, count: int
+    x: float, y: float, places: Floats, ruptures: Ruptures, i: int, count: int
 ) -> float:
-    total = 0.0
+    total, weight, bandwidth = 0.0, ruptures.weight[i], ruptures.bandwidth[i]
+    point_x, point_y = places[i, 0], places[i, 1]
     for n in range(count):
-        row = ruptures.event[i, n]
-        r2 = (x - events.x[row]) ** 2 + (y - events.y[row]) ** 2
-        total += ruptures.weight[i, n] * density(r2, ruptures.bandwidth[i, n])
+        total += weight[n] * density((x - point_x[n]) ** 2 + (y - point_y[n]) ** 2, bandwidth[n])
     return total
 
 
@@ -208,8 +221,8 @@ def follow_sequences(
     shocks: Shocks,
     ruptures: Ruptures,
     rates: Floats,
-) -> list[tuple[int, int, float]]:
-    """Fill `ruptures` and the shocks' summed rate at each event. Give each (i, j, pᵢⱼ).
+) -> Floats:
+    """Fill `ruptures` and the shocks' summed rate at each event. Give rows i, j, pᵢⱼ.
 
     zᵢ = (ν + aftershocks so far)/(ν + those expected), where ν is the gamma shape.
     fᵢ is the weighted mean of the shock's own kernel and of those around its rupture points.
@@ -227,13 +240,14 @@ def _follow(
     squares: Squares,
     ruptures: Ruptures,
     rates: Floats,
-) -> list[tuple[int, int, float]]:
-    parents = shocks.parents
+) -> Floats:
+    parents, reach2 = shocks.parents, shocks.reach2
     seen, total_weight = np.zeros(len(parents.t)), np.zeros(len(parents.t))
     points = np.zeros(len(parents.t), np.int64)
     near, near_rate = np.empty(len(parents.t), np.int64), np.empty(len(parents.t))
     in_time, stale_at = np.zeros(len(parents.t)), parents.t.copy()
-    mean_width = parents.d.copy()
+    mean_width, is_flagged = parents.d.copy(), np.empty(len(parents.t), np.int64)
+    places = np.empty((len(parents.t), 2, MOST_RUPTURE_POINTS))
     evidence = [(0, 0, 0.0) for _ in range(0)]
     merged = np.empty((_WEIGHT + 1, len(squares.row)))
     oldest = followed = newest = np.int64(0)
@@ -257,22 +271,30 @@ def _follow(
         rates[j] = _rate_of_old(
             x, y, shocks, squares, in_time, mean_width, oldest, followed, merged
         )
-        count = 0
+        # Most of the followed shocks are far off and need no update, and this pass is vectorised.
+        count, of_far = 0, 0.0
         for i in range(np.uint64(followed), np.uint64(newest)):
+            r2 = squared_distance(x, y, parents, i)
+            is_flagged[i] = flagged = (r2 <= reach2[i]) | (t > stale_at[i])
+            rate = in_time[i] * density(r2, mean_width[i])
+            of_far += 0.0 if flagged else rate
+        rates[j] += of_far
+        for i in range(np.uint64(followed), np.uint64(newest)):
+            if not is_flagged[i]:
+                continue
             r2, lag = squared_distance(x, y, parents, i), t - parents.t[i]
-            is_near = r2 <= shocks.reach2[i]
+            is_near = r2 <= reach2[i]
             if lag == 0:
                 continue
-            if is_near or t > stale_at[i]:
-                in_time[i] = _rate_in_time(shocks, np.int64(i), lag, seen[i])
-                stale_at[i] = t + _STALE_AFTER * lag
+            in_time[i] = _rate_in_time(shocks, np.int64(i), lag, seen[i])
+            stale_at[i] = t + _STALE_AFTER * lag
             if not is_near:
                 rates[j] += in_time[i] * density(r2, mean_width[i])
                 continue
             in_space = density(r2, parents.d[i])
             if lag < LAST_LAG:  # later on, the shock adds too little to be worth the time
                 in_space *= shocks.epicentre_weight
-                in_space += _rupture_density(x, y, events, ruptures, i, points[i])
+                in_space += _rupture_density(x, y, places, ruptures, i, points[i])
                 in_space /= shocks.epicentre_weight + total_weight[i]
             near[count] = i
             near_rate[count] = in_time[i] * in_space
@@ -296,9 +318,13 @@ def _follow(
             narrowed = shocks.first_bandwidth[likeliest] / math.sqrt(1 + total_weight[likeliest])
             ruptures.event[likeliest, point], ruptures.weight[likeliest, point] = j, highest
             ruptures.bandwidth[likeliest, point] = math.hypot(narrowed, shocks.least_bandwidth)
+            places[likeliest, 0, point], places[likeliest, 1, point] = x, y
             points[likeliest] += 1
             total_weight[likeliest] += highest
             share = highest / (shocks.epicentre_weight + total_weight[likeliest])
             narrowing = mean_width[likeliest] - ruptures.bandwidth[likeliest, point]
             mean_width[likeliest] -= share * narrowing
-    return evidence
+    table = np.empty((len(evidence), 3))
+    for n, (shock, j, chance) in enumerate(evidence):
+        table[n, 0], table[n, 1], table[n, 2] = shock, j, chance
+    return table

@@ -53,6 +53,7 @@ _EXP2_SERIES = np.array([LN2**n / math.factorial(n) for n in range(11, -1, -1)])
 _ATANH_SERIES = np.array([2 / n for n in range(17, 0, -2)])
 _TAIL_SERIES, _ATAN_SERIES = _tail_series(), _atan_series()
 _BITS_OF_SQRT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_SINGLE_BITS_OF_SQRT_HALF = int(np.float32(math.sqrt(0.5)).view(np.int32))
 
 
 def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -60,13 +61,13 @@ def _bitcast(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 @intrinsic
-def _from_bits(_context: Any, _bits: Any) -> Any:
-    return types.float64(types.int64), _bitcast
+def _from_bits(_context: Any, bits: Any) -> Any:
+    return (types.float32 if bits.bitwidth == 32 else types.float64)(bits), _bitcast
 
 
 @intrinsic
-def _to_bits(_context: Any, _value: Any) -> Any:
-    return types.int64(types.float64), _bitcast
+def _to_bits(_context: Any, value: Any) -> Any:
+    return (types.int32 if value.bitwidth == 32 else types.int64)(value), _bitcast
 
 
 _float_of: Any = _from_bits
@@ -96,6 +97,23 @@ def log(x: float) -> float:
     for k in range(9):
         total = total * (ratio * ratio) + _ATANH_SERIES[k]
     return total * ratio + np.float64(np.int32(exponent)) * LN2
+
+
+@inline
+def single_power(x: np.float32, exponent: np.float32) -> np.float32:
+    """x to that power, for x > 0. In single precision it is good to 1e-5, and far quicker."""
+    single, one = np.float32, np.float32(1)
+    bits = _bits_of(x)
+    whole = np.int32(np.int32(bits - _SINGLE_BITS_OF_SQRT_HALF) >> 23)
+    mantissa = _float_of(np.int32(bits - (whole << 23)))
+    ratio, total = (mantissa - one) / (mantissa + one), single(0)
+    for k in range(6, 9):
+        total = total * (ratio * ratio) + single(_ATANH_SERIES[k] / LN2)
+    power = exponent * (total * ratio + single(whole))
+    rounded, total = np.floor(power + single(0.5)), single(0)
+    for k in range(6, 12):
+        total = total * (power - rounded) + single(_EXP2_SERIES[k])
+    return total * _float_of(np.int32((np.int32(rounded) + 127) << 23))
 
 
 @inline

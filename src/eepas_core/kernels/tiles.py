@@ -9,8 +9,6 @@ import numpy as np
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.cauchy import (
-    BLOCK,
-    ROW,
     Kernels,
     block_masses,
     dot,
@@ -21,6 +19,7 @@ from eepas_core.kernels.cauchy import (
 )
 from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.jit import inline, kernel
+from eepas_core.kernels.products import COLUMNS, ROW, add_products
 
 FAR = 4.0  # half-sides of a tile or a box; the interpolation is then good to 1.5% for any source
 NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
@@ -56,31 +55,6 @@ def _weight(u: float, node: int) -> float:
     return ((p[0, node] * u + p[1, node]) * u + p[2, node]) * u + p[3, node]
 
 
-@inline
-def _add_products(
-    masses: Floats, strength: Floats, count: int, rows: Integers, out: Floats
-) -> None:
-    """`out[rows] += masses @ strength.T` over `count` columns, for up to four rows.
-
-    It takes four rows by two windows at a time, so that the eight sums stay in registers.
-    """
-    last = len(rows) - 1
-    k1, k2, k3 = np.uint64(min(1, last)), np.uint64(min(2, last)), np.uint64(last)
-    for w in range(0, len(strength), 2):
-        one, other = np.uint64(w), np.uint64(min(w + 1, len(strength) - 1))
-        a0 = a1 = a2 = a3 = b0 = b1 = b2 = b3 = 0.0
-        for n in range(count):
-            m0, m1, m2, m3 = masses[0, n], masses[k1, n], masses[k2, n], masses[k3, n]
-            a, b = strength[one, n], strength[other, n]
-            a0, a1, a2, a3 = a0 + a * m0, a1 + a * m1, a2 + a * m2, a3 + a * m3
-            b0, b1, b2, b3 = b0 + b * m0, b1 + b * m1, b2 + b * m2, b3 + b * m3
-        of_one, of_other = (a0, a1, a2, a3), (b0, b1, b2, b3)
-        for k in range(len(rows)):
-            out[rows[k], one] += of_one[k]
-            if other != one:
-                out[rows[k], other] += of_other[k]
-
-
 @kernel
 def add_sums(
     kernels: Kernels, strength: Floats, own: Integers, cells: Cells, chosen: Integers, out: Floats
@@ -88,8 +62,8 @@ def add_sums(
     """Add Σᵢ strength[i, w] ∬ fᵢ dA over those sources to `out[cell, w]`, for the chosen cells."""
     room, windows = workspace(), strength.shape[1]
     masses, by_window = np.empty((4, ROW)), np.empty((windows, ROW))
-    for first in range(0, len(own), BLOCK):
-        these = own[first : first + BLOCK]
+    for first in range(0, len(own), COLUMNS):
+        these = own[first : first + COLUMNS]
         gather(kernels, these, room.block)
         for n in range(len(these)):
             for w in range(windows):
@@ -98,7 +72,7 @@ def add_sums(
             rows = chosen[row : row + 4]
             for k in range(len(rows)):
                 block_masses(room, len(these), cells, rows[k], masses[k])
-            _add_products(masses, by_window, len(these), rows, out)
+            add_products(masses, by_window, len(these), rows, out)
 
 
 @kernel

@@ -25,9 +25,10 @@ from eepas_core.study.values import NAMES
 # A bound on all the terms that are skipped at a target, as a share of μ λ₀ there. With very many
 # pairs of a target and a precursor it is looser, and is then some 1e4 times the true error.
 _TRUNCATION = 1e-10
-_MANY_PAIRS, _TRUNCATION_OF_MANY = 2e7, 1e-2
+_MANY_PAIRS, _TRUNCATION_OF_MANY = 2e6, 1e-2
 # Of so many precursors, the expected number takes only about 2,000 in each band of magnitude.
 _MANY_PRECURSORS, _KEPT_IN_BAND, _BAND = 100_000, 2000, 0.05
+_NEGLIGIBLE_AMONG_MANY = 3e-5  # for each of their terms; a target's rate then loses some 1e-5
 _COMPENSATION_PERIODS = 4  # p(m) grows with the catalog; it is held constant within each
 _SMALLEST_RATE = 1e-150
 _PAIRS_PER_TASK = 1_000_000
@@ -93,6 +94,7 @@ class Likelihood:
         self._group_of_slot = np.searchsorted(self._magnitudes, self._blocks.m)
 
         if len(precursors) > _MANY_PRECURSORS and not learning.accurate:
+            self._negligible_share = _NEGLIGIBLE_AMONG_MANY / self._heaviest
             precursors, weights = _thinned(precursors, weights)
         groups = self._groups = precursors.magnitude_groups
         precursors, self._sorted_weights = precursors[groups.order], weights[groups.order]

@@ -34,6 +34,8 @@ from eepas_core.models.spatial.region_mass import RegionMass
 from eepas_core.region import atlas
 from eepas_core.study.study import Study
 
+_MANY_PRECURSORS = 100_000
+
 
 @dataclass(frozen=True, eq=False)
 class PrecursorTerm:
@@ -168,7 +170,8 @@ class Eepas(PrecursorTerm, Forecaster):
 
     def rates(self, query: Query) -> Floats:
         magnitude, total = self.magnitude_shares(query.edges), np.zeros(query.shape)
-        is_rough = atlas.holds(query.cells.x) and not self.accurate  # for millions of pixels
+        is_large = atlas.holds(query.cells.x) or len(self.events) > _MANY_PRECURSORS
+        is_rough = is_large and not self.accurate
         for scaling in self.scalings:
             time = self.time_shares(query.windows, scaling)
             self.add_to_cells(total, query.cells, scaling, time, magnitude, is_rough)

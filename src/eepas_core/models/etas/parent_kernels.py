@@ -11,7 +11,6 @@ from eepas_core.kernels.etas import look_up_ages
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import Thresholds
-from eepas_core.models.base.query import Query
 from eepas_core.models.etas.cascade import Cascade, Yield
 from eepas_core.models.etas.gaps import GapPrior
 from eepas_core.models.etas.parameters import EtasParameters, Triggering
@@ -98,38 +97,49 @@ class ParentKernels:
         rows, sequences = np.arange(len(self.data.events)), self.sequences
         return np.append(rows, sequences.rows[sequences.rupture.shock])
 
-    def strength(self, query: Query) -> Floats:
-        return self.strength_in(query.windows)
+    def strength_in(self, windows: Floats, memory_days: float | None = None) -> Floats:
+        """The descendants that each of `sources` stands for, as [source, window].
 
-    def strength_in(self, windows: Floats) -> Floats:
-        """The descendants that each of `sources` stands for, as [source, window]."""
+        With `memory_days`, a parent counts (1 − age/memory)², and later not at all.
+        """
         events, sequences, count = self.data.events, self.sequences, windows.shape[1]
-        strength = np.zeros((len(self.sources.x), count))
+        strength, memory = np.zeros((len(self.sources.x), count)), memory_days or np.inf
         own, on_ruptures = np.split(strength, [2 * len(events)])
-        self._fill(own, self.parameters, events.t, self.productivity, windows)
-        cut_offs, of_shocks = self.cut_offs(windows), np.zeros((2 * len(sequences.rows), count))
+        self._fill(own, self.parameters, events.t, self.productivity, windows, memory)
+
+        cut_offs, of_shocks = self.cut_offs(windows), np.zeros((len(sequences.rows), 2, count))
         shocks, k = sequences.shocks, sequences.productivity
-        self._fill(of_shocks, sequences.law, shocks.t, k, windows)
-        for window, span in enumerate(self._spans(windows)):
+        self._fill(of_shocks.reshape(-1, count), sequences.law, shocks.t, k, windows, np.inf)
+        for window, span in enumerate(self._spans(windows) if self.gaps else []):
             yields = self._yields(self.parameters, *span)
-            of_shocks[:, window] += self.unlisted.descendants(cut_offs[window], yields).ravel()
-        z, shock = self.unlisted.posterior(cut_offs)[0], sequences.rupture.shock
-        shares = sequences.rupture_shares(cut_offs)
-        for generation in (DIRECT, LATER):
-            on_ruptures[generation::2] = shares * (z * of_shocks[generation::2])[shock]
+            of_shocks[..., window] += self.unlisted.descendants(cut_offs[window], yields)
+        fading = np.maximum(1 - (cut_offs - shocks.t[:, None]) / memory, 0) ** 2
+        of_shocks *= (fading * self.unlisted.posterior(cut_offs)[0])[:, None]
+
+        shock = sequences.rupture.shock
+        acting = slice(*np.searchsorted(shock, _acting(shocks.t, cut_offs, memory)))
+        np.multiply(
+            of_shocks.take(shock[acting], axis=0),
+            sequences.rupture_shares(cut_offs)[acting, None],
+            out=on_ruptures.reshape(-1, 2, count)[acting],
+        )
         return strength
 
-    def _fill(self, out: Floats, law: Triggering, t: Floats, k: Floats, windows: Floats) -> None:
+    def _fill(
+        self, out: Floats, law: Triggering, t: Floats, k: Floats, windows: Floats, memory: float
+    ) -> None:
         yields = [self._yields(law, *span) for span in self._spans(windows)]
         cut_offs = self.cut_offs(windows)
+        first, last = _acting(t, cut_offs, memory)
         in_parallel(
             look_up_ages,
-            int(np.searchsorted(t, cut_offs.max())),  # the later events' rows stay 0
-            t=t,
-            k=k,
+            last - first,
+            t=t[first:],
+            k=k[first:],
             cut_offs=cut_offs,
+            memory=float(memory),
             tables=np.array([[each.direct, each.later] for each in yields]),
-            out=out,
+            out=out[2 * first :],
             grain=4096,
         )
 
@@ -160,3 +170,8 @@ class ParentKernels:
         p, kernels = self.parameters, self.kernels
         widths = (kernels.d[:, None] + [0, p.typical_width]).ravel()
         return replace(kernels[np.arange(len(kernels.d)).repeat(2)], d=widths)
+
+
+def _acting(t: Floats, cut_offs: Floats, memory: float) -> list[int]:
+    """The first of the events that some window remembers, and the first that none has seen."""
+    return np.searchsorted(t, [cut_offs.min() - memory, cut_offs.max()]).tolist()

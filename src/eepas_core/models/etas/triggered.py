@@ -1,6 +1,8 @@
 """The descendants of the known events, of every generation, from m0 up."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -11,7 +13,7 @@ from eepas_core.models.etas.parent_kernels import DIRECT, ParentKernels
 from eepas_core.models.swarms.activity import LocalActivity
 
 _OWN_LEARNING_DAYS = 30.0  # a large shock takes its place's factor only gradually, over these
-_AGES_AT_ONCE = 32_768  # keeps a block in the processor's cache
+_WINDOWS_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +24,13 @@ class Triggered:
 
     def expected(self, query: Query) -> Floats:
         """As [window, cell]."""
-        of_parents = self.parents.sources.sum_over(query.ask(self._strength), query.cells)
+        of_parents = self.parents.sources.sum_over(self._strength_in(query.windows), query.cells)
         return of_parents + query.ask(self._swarms)
 
     def direct(self, query: Query) -> Floats:
         """The first generation alone, as [window, cell]."""
         parents, (first, last) = self.parents, query.windows
-        of_parents = parents.kernels.sum_over(query.ask(self._strength)[DIRECT::2], query.cells)
+        of_parents = parents.kernels.sum_over(self.direct_by_kernel(query.windows), query.cells)
         share = (last - first) / parents.background_days(query.windows)
         return of_parents + share[:, None] * query.ask(self._swarms)
 
@@ -40,7 +42,7 @@ class Triggered:
         """Of `expected`, from what is still unknown of the swarms and the large shocks."""
         parents, sequences = self.parents, self.parents.sequences
         variance = self.swarm_variance * query.ask(self._swarms) ** 2
-        strength = query.ask(self._strength)
+        strength = self._strength_in(query.windows)
         first = 2 * len(parents.data.events)
         on_ruptures = first + np.flatnonzero(strength[first:].any(axis=1))
         if not len(on_ruptures):
@@ -58,7 +60,10 @@ class Triggered:
     def in_region(self, windows: Floats) -> Floats:
         rows, of_swarms = self.swarms_by_event(windows)
         masses = self.parents.mass_in_region
-        return masses @ self._strength_in(windows) + masses[2 * rows + DIRECT] @ of_swarms
+        # Windows that lie close together remember few of the events.
+        parts = np.array_split(windows, 1 + windows.shape[1] // _WINDOWS_AT_ONCE, axis=1)
+        of_parents = np.concatenate([masses @ self._strength_in(part) for part in parts])
+        return of_parents + masses[2 * rows + DIRECT] @ of_swarms
 
     def influence(self, window: Floats, factor: float) -> Influence:
         expected = factor * self._strength_in(window)[:, 0]
@@ -82,35 +87,21 @@ class Triggered:
         rows, strength = self.swarms_by_event(query.windows)
         return self.parents.kernels[rows].sum_over(strength, query.cells)
 
-    def _strength(self, query: Query) -> Floats:
-        return self._weighted(query.ask(self.parents.strength), query.windows)
-
     def _strength_in(self, windows: Floats) -> Floats:
-        return self._weighted(self.parents.strength_in(windows), windows)
+        return self._remembered(*map(tuple, windows.tolist()))
 
-    def _weighted(self, strength: Floats, windows: Floats) -> Floats:
+    @cached_property
+    def _remembered(self) -> Callable[..., Floats]:
+        """The same windows are asked about for the whole grid, and then for its pixels."""
+        return lru_cache(maxsize=1)(self._strength)
+
+    def _strength(self, starts: tuple[float, ...], ends: tuple[float, ...]) -> Floats:
         """Faded with age, and lowered in the places where less has lately come than expected."""
-        parents, cut_offs = self.parents, self.parents.cut_offs(windows)
-        t = parents.data.events.t[parents.parent_rows]
-        by_kernel = strength.reshape(len(t), 2, -1)
-        if self.memory_days:
-            by_kernel = _faded(by_kernel, t, cut_offs, self.memory_days)
+        parents, windows = self.parents, np.array([starts, ends])
+        strength = parents.strength_in(windows, self.memory_days)
         if self.activity:
-            rows, lost = self.activity.lost(parents.kernels, windows)
-            on_rupture = rows >= len(parents.data.events)
-            ages = cut_offs - t[rows[on_rupture], None]
-            lost[on_rupture] *= np.clip(ages / _OWN_LEARNING_DAYS, 0, 1)
-            if len(rows) and not self.memory_days:  # `strength` is shared with other models
-                by_kernel = by_kernel.copy()
-            by_kernel[rows] *= 1 - lost[:, None]
-        return by_kernel.reshape(strength.shape)
-
-
-def _faded(strength: Floats, t: Floats, cut_offs: Floats, memory_days: float) -> Floats:
-    """A new array [kernel, generation, window]."""
-    recent = np.flatnonzero((t > cut_offs.min() - memory_days) & (t < cut_offs.max()))
-    faded = np.zeros(strength.shape)
-    for rows in np.array_split(recent, 1 + len(recent) * len(cut_offs) // _AGES_AT_ONCE):
-        left = np.maximum(1 - (cut_offs - t[rows, None]) / memory_days, 0)
-        faded[rows] = strength.take(rows, axis=0) * left[:, None] ** 2
-    return faded
+            lost, events = self.activity.lost(parents.kernels, windows), parents.data.events
+            ages = parents.cut_offs(windows) - events.t[parents.parent_rows[len(events) :], None]
+            lost[len(events) :] *= np.clip(ages / _OWN_LEARNING_DAYS, 0, 1)
+            strength.reshape(len(lost), 2, -1)[:] *= np.subtract(1, lost, out=lost)[:, None]
+        return strength

@@ -45,6 +45,7 @@ class SwarmConstants:
     steady_from: float = 0.7  # u is the square of the steadiness over this, and at most 1
     life: float = 6.0  # in a forecast, a correction fades by e in this many of its memories
     variance: float = 0.6  # relative, of s
+    longest_life_days: float = np.inf  # a short catalog cannot show that anything lasts
 
 
 SWARM_CONSTANTS = SwarmConstants()
@@ -65,27 +66,23 @@ class LocalActivity:
     memory_days: float | None  # of its parents, as in `Triggered`
     constants: SwarmConstants
 
-    def lost(self, kernels: Sources, windows: Floats) -> tuple[Integers, Floats]:
-        """The rows of the kernels that are lowered in some window, and 1 − a as [row, window]."""
-        lost = 1 - np.transpose([each.kept for each in self._corrections(windows)])
-        places = self._places.at(kernels.x, kernels.y)
-        rows = np.flatnonzero(lost.sum(axis=1)[places])
-        return rows, lost.take(places[rows], axis=0)
+    def lost(self, kernels: Sources, windows: Floats) -> Floats:
+        """1 − a, as [kernel, window]."""
+        lost = 1 - np.column_stack([each.kept for each in self._corrections(windows)])
+        return lost.take(self._places.at(kernels.x, kernels.y), axis=0)
 
     def lower(self, kernels: Sources, strength: Floats, windows: Floats) -> Floats:
         """The kernels' strength, which is [kernel, window], times a."""
-        rows, lost = self.lost(kernels, windows)
-        lowered = strength.copy()
-        lowered[rows] *= 1 - lost
-        return lowered
+        lost = self.lost(kernels, windows)
+        lost *= strength
+        return np.subtract(strength, lost, out=lost)
 
     def on_map(self, query: Query) -> Floats:
         """Each cell's share of the smoothed map, times a, as [window, cell]."""
         smoothed = self.parents.smoothed
-        shares = query.ask(smoothed.shares)
-        rows, lost = self.lost(smoothed.sources, query.windows)
-        lost *= smoothed.by_kernel(query.windows)[rows]
-        return shares - smoothed.sources[rows].sum_over(lost, query.cells)
+        lost = self.lost(smoothed.sources, query.windows)
+        lost *= smoothed.by_kernel(query.windows)
+        return query.ask(smoothed.shares) - smoothed.sources.sum_over(lost, query.cells)
 
     def map_by_kernel(self, window: Floats) -> Floats:
         """The same, for each of that map's kernels over the whole plane."""
@@ -139,7 +136,7 @@ class LocalActivity:
 
 def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConstants) -> _Correction:
     """For a window of `length` days that starts `unseen` days after the tally."""
-    lives = constants.life * MEMORIES
+    lives = np.minimum(constants.life * MEMORIES, constants.longest_life_days)
     left = np.exp(-unseen / lives) * exprel(-length / lives)
     steady = np.minimum(tally.steadiness / constants.steady_from, 1) ** 2
     kept, kept_in_window = np.ones((2, len(tally.came)))
