@@ -14,5 +14,6 @@ environment=${OPENQUAKE_ENV:-$scratch/env}
 
 "$python" "$root/tests/openquake_exports.py" "$scratch/exports"
 export HOME=$scratch OQ_DISTRIBUTE=no  # OpenQuake keeps its database in the home folder
+export CI=1  # or it asks its makers' server for the newest version
 "$environment/bin/oq" engine --upgrade-db -y
 "$environment/bin/python" "$root/tests/openquake_hazard.py" "$scratch/exports"/*

@@ -21,26 +21,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "Repeat any of the first three flags to give alternatives, each with its weight after a "
         "colon: --depth-km 5:0.3 --depth-km 12:0.7",
     ).add_argument
-    add("--model", action="append", metavar="NAME", help="a logic-tree branch (default: the best)")
-    add("--depth-km", action="append", metavar="KM", help="of the hypocentres (default: 10)")
+    add("--model", action="append", metavar="NAME", help="a model to export (default: the best)")
+    add(
+        "--depth-km",
+        action="append",
+        metavar="KM",
+        help="of the hypocentres (default: as deep as the past earthquakes near each pixel)",
+    )
     add(
         "--mechanism",
         action="append",
         metavar="STRIKE/DIP/RAKE",
         help="default: vertical strike-slip, 0/90/0 and 90/90/0",
     )
-    add("--tectonic-region", default="Active Shallow Crust", help="default: %(default)s")
-    add("--scaling-relation", default="WC1994", help="OpenQuake's name (default: %(default)s)")
+    add(
+        "--branches",
+        default="rate,b,corner",
+        metavar="KINDS",
+        help="what the logic tree varies: any of %(default)s, or none (default: all three)",
+    )
+    add(
+        "--slab-from-km",
+        type=float,
+        default=50,
+        metavar="KM",
+        help="deeper earthquakes are in a slab (default: %(default)s)",
+    )
+    add("--tectonic-region", help="default: Active Shallow Crust, and Subduction IntraSlab")
+    add("--scaling-relation", help="OpenQuake's name (default: WC1994, and StrasserIntraslab)")
     add("--aspect-ratio", type=float, default=1.5, help="of ruptures (default: %(default)s)")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from eepas_app.commands.answers import say, say_as_json
-    from eepas_app.exports.openquake import Ruptures, assumptions, write_openquake
+    from eepas_app.exports.openquake import Exported, check_size, write_openquake
+    from eepas_app.exports.ruptures import Ruptures
     from eepas_app.issuing.archive import window_name
     from eepas_core.answers import wording  # here, so that `eepas --help` is instant
+    from eepas_core.forecast.branches import KINDS, Uncertainty
+    from eepas_core.forecast.catalogs import depths_by_place
     from eepas_core.forecast.exports.metadata import DepthRange
+    from eepas_core.models.base.from_study import thresholds_of
 
+    kinds = arguments.branches.lower().replace(",", " ").split()
+    if not kinds or not (set(kinds) <= set(KINDS) or kinds == ["none"]):
+        raise InputError(
+            f"--branches is {arguments.branches!r}. Give any of {','.join(KINDS)}, or none."
+        )
     depths = [
         (_numbers(text, 1, "--depth-km 12")[0], weight)
         for text, weight in _weighted(arguments.depth_km).items()
@@ -56,20 +83,27 @@ def run(arguments: argparse.Namespace) -> int:
             f"--model is {unknown[0]!r}, but the models are {', '.join(fitted.models)}."
         )
     ruptures = Ruptures(
-        layer=DepthRange.of(study.catalog.min_depth_km, study.catalog.max_depth_km),
+        limits=DepthRange.of(study.catalog.min_depth_km, study.catalog.max_depth_km),
         depths=depths,
         mechanisms=mechanisms,
         tectonic_region=arguments.tectonic_region,
         scaling_relation=arguments.scaling_relation,
         aspect_ratio=arguments.aspect_ratio,
+        slab_from_km=arguments.slab_from_km,
     )
     with wording.raised_warnings() as raised:
         window = fitted.window(arguments.start, arguments.months, arguments.days, list(weights))
+        forecasters, limits = fitted.forecasters, thresholds_of(study, fitted.b_value)
+        unsure = {
+            name: Uncertainty.of(forecasters, name, limits, window, kinds) for name in weights
+        }
+        check_size(forecasters.grid, list(unsure.values()))
         forecasts = fitted.forecasts(window, list(weights))
+    models = [Exported(forecasts[name], weights[name], unsure[name]) for name in weights]
     folder = arguments.output or Path("results", study.study, "openquake", window_name(window))
-    write_openquake([(forecasts[name], weights[name]) for name in weights], folder, ruptures)
+    by_place = depths_by_place(forecasters, before=fitted.data.days(window[0]))
+    assumed = write_openquake(models, folder, ruptures, by_place)
 
-    assumed = assumptions(next(iter(forecasts.values())), ruptures)
     if arguments.json:
         record = {"folder": str(as_typed(folder)), "assumptions": assumed}
         say_as_json(fitted, record, raised, [window])

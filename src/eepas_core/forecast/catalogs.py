@@ -12,12 +12,12 @@ from eepas_core.arrays import Floats
 from eepas_core.forecast.forecasters import Forecasters
 from eepas_core.forecast.listed_magnitudes import MagnitudeScale
 from eepas_core.kernels.simulation import CATALOG, M, T, X, Y
-from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.depths import DepthsByPlace
 from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.etas.simulation import Continuations
 from eepas_core.periods import Window
+from eepas_core.region import atlas
 
 _MOST_CATALOGS, _MOST_EVENTS = 10_000_000, 30_000_000  # so many events take about 5 GB
 _MOST_SIMULATED = 2_000_000_000  # with those under the floor; they take about an hour
@@ -95,6 +95,13 @@ def write_catalogs(table: pd.DataFrame, path: str | Path) -> None:
             file.write(f",,,,,{last},\n")  # pyCSEP would otherwise lose the empty last catalogs
 
 
+def depths_by_place(forecasters: Forecasters, before: float) -> DepthsByPlace:
+    """The catalog's, or those of ETAS's long-term map, which may bring depths of its own."""
+    if isinstance(etas := forecasters.by_name.get("etas"), Etas):
+        return etas.smoothing.depths(before)
+    return DepthsByPlace.of(forecasters.data, before)
+
+
 def _simulating(forecasters: Forecasters, model: str | None) -> tuple[str, Etas | Ensemble]:
     by_name = forecasters.by_name
     able = {name: each for name, each in by_name.items() if isinstance(each, Etas | Ensemble)}
@@ -143,6 +150,7 @@ def _on_grid(
     data = forecasters.data
     longitude, latitude = data.regions.projection.to_degrees(events[:, X], events[:, Y])
     rows = np.flatnonzero(np.isfinite(longitude))  # the kernels' tails reach beyond the globe
+    rows = rows[atlas.is_on_own_chart(events[rows, X], events[rows, Y])]  # the rest are copies
     rows = rows[forecasters.grid.pixel_of(longitude[rows].round(5), latitude[rows].round(5)) >= 0]
     rows = rows[np.lexsort((events[rows, T], events[rows, CATALOG]))]
     events, longitude, latitude = events[rows], longitude[rows], latitude[rows]
@@ -154,19 +162,23 @@ def _on_grid(
             "longitude": longitude,
             "latitude": latitude,
             "magnitude": events[:, M],
-            "depth": _depths(events, longitude, latitude, data, continuations),
+            "depth": _depths(events, longitude, latitude, forecasters, continuations),
         }
     )
 
 
 def _depths(
-    events: Floats, longitude: Floats, latitude: Floats, data: Dataset, continuations: Continuations
+    events: Floats,
+    longitude: Floats,
+    latitude: Floats,
+    forecasters: Forecasters,
+    continuations: Continuations,
 ) -> Floats:
     """A new sequence starts in the layer of the past event whose kernel it came from."""
-    by_place = DepthsByPlace.of(data, before=continuations.window[0, 0])
+    by_place = depths_by_place(forecasters, before=continuations.window[0, 0])
     x, y, origin = continuations.origins(events)
     is_new = np.isnan(origin)
-    centres = data.regions.projection.to_degrees(x[is_new], y[is_new])
+    centres = forecasters.data.regions.projection.to_degrees(x[is_new], y[is_new])
     origin[is_new] = by_place.around(*np.nan_to_num(centres, posinf=0), count=1)[:, 0]
     # A magnitude's far decimals are a random number that neither a floor nor other catalogs change.
     return by_place.draw(longitude, latitude, origin, chance=events[:, M] * 1e6 % 1)

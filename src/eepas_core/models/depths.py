@@ -35,6 +35,7 @@ class DepthsByPlace:
         columns = ["longitude", "latitude", "depth"]
         longitude, latitude, depth = data.catalog[columns].to_numpy(float).T
         known = np.isfinite(depth) & (data.events.t < before) & (data.depths.km_beyond(depth) == 0)
+        known &= data.events.is_original
         if known.any():
             return cls.of_hypocentres(longitude[known], latitude[known], depth[known])
         top, bottom = data.depths
