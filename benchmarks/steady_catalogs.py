@@ -65,7 +65,7 @@ def steady_catalog(laws: Laws, seed: int) -> pd.DataFrame:
     events = np.hstack(generations)
     events = events[:, (events[0] > 0) & (np.abs(events[2:]).max(axis=0) < 2 * HALF_SIDE_KM)]
     t, m, x, y = events[:, np.argsort(events[0])]
-    return pd.DataFrame(
+    catalog = pd.DataFrame(
         {
             "time": np.datetime64(f"{FIRST_YEAR}-01-01", "us") + (t * 86_400e6).astype("m8[us]"),
             "longitude": x / KM_PER_DEGREE,
@@ -73,6 +73,8 @@ def steady_catalog(laws: Laws, seed: int) -> pd.DataFrame:
             "magnitude": m,
         }
     )
+    catalog.attrs["patches"] = patches.tolist()  # their centres, as rows x and y
+    return catalog
 
 
 def steady_study() -> dict[str, Any]:

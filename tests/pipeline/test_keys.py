@@ -12,6 +12,7 @@ from studies import ROOT, due, snakemake_here, write_study
 
 from eepas_app.workflow.settings import pick, study_from
 from eepas_core.pipeline.studies import study_class
+from eepas_core.study.long_term_maps import MapFile
 from eepas_core.study.reading import read_settings
 
 # Another value for each key, under the first stage that is given it.
@@ -127,6 +128,7 @@ CHANGES = {
         "eepas.priors.centre": {"mu": 0.5},
         "eepas.priors.spread": {"mu": 0.1},
     },
+    "ensemble": {"long_term_maps": {"other": "rival.dat"}},
     "uncertainty": {"uncertainty.level": 0.8},
     "forecast_1": {
         "periods.testing_end": "2016",
@@ -178,6 +180,8 @@ ABOUT_OTHER_STUDIES = {"study", "sweep", "compare_with", "folder"}
 OF_CUSTOM_MODELS = {"custom_models"} | {
     f"custom_models.<name>.{key}" for key in ("path", "settings", "inputs")
 }
+# Likewise tests/models/test_long_term_maps.py.
+OF_MAPS = {f"long_term_maps.<name>.{key}" for key in MapFile.model_fields}
 
 
 def changed(settings, key, value):
@@ -229,7 +233,9 @@ def plans(filed_study, finished_study, tmp_path_factory):
 
 def test_every_key_has_a_case():
     keys = dict(runpy.run_path(str(ROOT / "docs/study_keys.py"))["keys"](study_class()))
-    assert {key for key, _, _ in CASES} | ABOUT_OTHER_STUDIES | OF_CUSTOM_MODELS == keys.keys()
+    assert {
+        key for key, _, _ in CASES
+    } | ABOUT_OTHER_STUDIES | OF_CUSTOM_MODELS | OF_MAPS == keys.keys()
 
 
 @pytest.mark.parametrize(("key", "first"), [(key, stage) for key, _, stage in CASES])

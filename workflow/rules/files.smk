@@ -3,6 +3,7 @@
 from eepas_app.workflow.plan import (
     catalog_files,
     eepas_stages,
+    map_files,
     refit_files,
     region_files,
     rival_files,
@@ -74,8 +75,13 @@ def fit_files(study):
 
 
 def refit_keys(study):
-    """Only a custom model is fitted on the grid."""
-    return pick(study, FIT_KEYS + GRID_KEYS * bool(study.custom_models))
+    """Only a custom model and a user's map are fitted on the grid."""
+    return pick(study, FIT_KEYS + GRID_KEYS * bool(study.custom_models or study.long_term_maps))
+
+
+def ensemble_keys(study):
+    keys = [*LEARNING_KEYS, "eepas.priors.centre", "long_term_maps", "frozen"]
+    return pick(study, keys + ["forecast.cell_degrees"] * bool(study.long_term_maps))
 
 
 def code_of(model):
@@ -98,7 +104,7 @@ def stored_windows(study):
 
 def forecast_files(study, windows=None, with_ablations=False):
     """By default, those of every stored window."""
-    names = chosen(study) + ablations(chosen(study)) * with_ablations
+    names = chosen(study) + ablations(study, chosen(study)) * with_ablations
     windows = stored_windows(study) if windows is None else windows
     return [forecast_path(name, start) for start, _ in windows for name in names]
 

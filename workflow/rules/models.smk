@@ -105,6 +105,7 @@ rule ensemble:
         **FITTED_AGAIN,
         smoothing="results/{study}/smoothing.json",
         etas="results/{study}/etas.json",
+        maps=users_files(map_files),
         settings=settings_file("ensemble"),
     output:
         fit="results/{study}/ensemble.json",
@@ -118,7 +119,8 @@ rule ensemble:
     resources:
         **growing(mem_mb=(1000, 80), minutes=(10, 1)),
     params:
-        study=study_keys(*LEARNING_KEYS, "eepas.priors.centre", "frozen"),
+        study=by_study(ensemble_keys),
+        files=by_study(map_files),
     script:
         located("../scripts/ensemble.py")
 

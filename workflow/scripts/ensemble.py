@@ -4,6 +4,7 @@ from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.ensemble.fit import fit_ensemble
+from eepas_core.models.ensemble.map_files import read_maps
 from eepas_core.models.etas.parameters import EtasParameters
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.smoothing.map import SmoothedMap
@@ -18,5 +19,6 @@ with running(snakemake) as job:
             typed(EtasParameters, job.read(snakemake.input.etas, Fit).parameters),
             Smoothing(smoothed, TargetRates(data, learning.thresholds)),
         )
-        fit = fit_ensemble(learning, etas, job.study.section(EepasSettings))
+        maps = read_maps(job.study, data.regions.testing)
+        fit = fit_ensemble(learning, etas, job.study.section(EepasSettings), maps=maps)
     job.write(snakemake.output.fit, fit)

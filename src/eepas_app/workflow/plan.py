@@ -98,9 +98,14 @@ def catalog_files(study: Study) -> list[str]:
 
 
 def model_files(study: Study, *names: str) -> list[str]:
-    """The code and data of those custom models, or else of all."""
+    """The code and data of those custom models, or else of all and the user's maps."""
     models = [study.custom_models[name] for name in names or study.custom_models]
-    return [path for model in models for path in (model.path, *model.inputs) if path]
+    paths = [path for model in models for path in (model.path, *model.inputs) if path]
+    return paths if names else paths + map_files(study)
+
+
+def map_files(study: Study) -> list[str]:
+    return [file.path for file in study.long_term_maps.values()]
 
 
 def rival_files(study: Study) -> list[str]:

@@ -29,6 +29,7 @@ _PARQUET_MARK = b"PAR1"  # the first four bytes of such a file, and the last fou
 _LEFT_OUT: dict[str, Any] = {
     **dict.fromkeys(["folder", "sweep", "compare_with", "validation", "issuing"], True),
     "custom_models": True,  # a stored model never runs a user's code
+    "long_term_maps": True,  # the ensemble's parameters hold the maps themselves
     "catalog": {"path", "url", "fdsn"},
     "evaluation": {"rivals"},
 }

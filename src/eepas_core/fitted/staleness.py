@@ -14,7 +14,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.artefacts import plain
 from eepas_core.fitted.digests import Precursors, precursor_summary, region_summary
 from eepas_core.fitted.parameters import LearntFrom, Run, equivalent_thresholds, read_run
-from eepas_core.models.registry import MODELS
+from eepas_core.models.registry import MODELS, changed_maps
 from eepas_core.study.mappings import Settings, dotted
 from eepas_core.study.study import Study
 
@@ -121,7 +121,9 @@ def _changed_keys(run: Run, study: Study) -> list[str]:
     changed = [key for key in sorted(then | now) if then.get(key) != now.get(key)]
     if study.periods.learning_end not in (None, run.learning_end):
         changed.append("periods.learning_end")
-    return changed
+    maps = run.models.get("ensemble", {}).get("maps", {})
+    removed = [name for name in maps if name not in study.long_term_maps]
+    return changed + [f"long_term_maps.{name}" for name in changed_maps(study, maps) + removed]
 
 
 def _learning_precursors(data: "Dataset", learning_end: str) -> Precursors:

@@ -11,6 +11,7 @@ from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings, 
 from eepas_core.models.ppe.settings import PpeSettings
 from eepas_core.models.smoothing.settings import SmoothingSettings
 from eepas_core.psi.settings import PsiSettings
+from eepas_core.study.mappings import Settings
 from eepas_core.study.section import Section
 from eepas_core.study.study import Study
 
@@ -133,12 +134,35 @@ def carried_fit(study: Study, name: str) -> Fit | None:
     return None if parameters is None else Fit(parameters=parameters)
 
 
-def ablations(names: list[str]) -> list[str]:
-    return [f"{name}{WITHOUT}{part}" for name in names for part in MODELS[name].ablations]
+def frozen_maps(study: Study) -> dict[str, Settings] | None:
+    """The user's maps that a frozen ensemble holds. None if the ensemble is not frozen."""
+    ensemble = study.frozen.of("ensemble")
+    return None if ensemble is None else ensemble.get("maps") or {}
+
+
+def changed_maps(study: Study, fitted: dict[str, Settings]) -> list[str]:
+    """Those that the study names, and that the fit did not have as they now are.
+
+    A fit holds its maps, so one whose file is gone has not changed.
+    """
+    return [
+        name
+        for name, file in study.long_term_maps.items()
+        if name not in fitted or file.sha256 not in (None, fitted[name].get("sha256"))
+    ]
+
+
+def ablations(study: Study, names: list[str]) -> list[str]:
+    """The ensemble is scored without each of the user's maps too."""
+    maps = study.long_term_maps if (frozen := frozen_maps(study)) is None else frozen
+    parts = {
+        name: [*MODELS[name].ablations, *(maps if name == "ensemble" else ())] for name in names
+    }
+    return [f"{name}{WITHOUT}{part}" for name in names for part in parts[name]]
 
 
 def left_out(study: Study, present: list[str]) -> list[str]:
-    """Why the best model or a custom one is missing, unless the study asked for that."""
+    """Why the best model, a custom one or a map is missing, unless the study asked for that."""
     reasons, best = [], list(MODELS)[-1]
     if best not in present and (study.models is None or best in study.models):
         reasons.append(
@@ -156,4 +180,10 @@ def left_out(study: Study, present: list[str]) -> list[str]:
                 f"The custom model {name!r} is left out, since stored results never run code. To "
                 "use it, load a study that names it in `custom_models`."
             )
+    if (maps := frozen_maps(study)) is not None:
+        reasons += [
+            f"The file of `long_term_maps.{name}` is not used, since the frozen ensemble was "
+            "fitted without it, or with another version. To use it, fit the study with no `frozen`."
+            for name in changed_maps(study, maps)
+        ]
     return reasons

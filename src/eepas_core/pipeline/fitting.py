@@ -19,6 +19,8 @@ from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings
 from eepas_core.models.eepas.stages import first_start, fit_stages, likelihood_of
 from eepas_core.models.eepas.weights import fit_aftershocks, weigh
 from eepas_core.models.ensemble.fit import fit_ensemble
+from eepas_core.models.ensemble.map_files import read_maps
+from eepas_core.models.ensemble.raster import UserMap
 from eepas_core.models.etas.fit import fit_etas
 from eepas_core.models.etas.parameters import EtasParameters
 from eepas_core.models.etas.rates import Etas
@@ -48,8 +50,15 @@ class StudyFit:
         return self.b_value.warnings + [text for fit in self.fits.values() for text in fit.warnings]
 
 
-def fit_models(study: Study, data: Dataset, events: pd.DataFrame) -> StudyFit:
-    """`events` are those in S, of every magnitude. Nothing after the learning period is seen."""
+def fit_models(
+    study: Study, data: Dataset, events: pd.DataFrame, maps: dict[str, UserMap] | None = None
+) -> StudyFit:
+    """`events` are those in S, of every magnitude. Nothing after the learning period is seen.
+
+    `maps` stand in for the files of `long_term_maps`.
+    """
+    if maps is None and not carried_fit(study, "ensemble"):
+        maps = read_maps(study, data.regions.testing)
     names, frozen, eepas = chosen(study), study.frozen, study.section(EepasSettings)
 
     step = study.catalog.round_magnitudes_to
@@ -90,7 +99,9 @@ def fit_models(study: Study, data: Dataset, events: pd.DataFrame) -> StudyFit:
             typed(EtasParameters, fits["etas"].parameters),
             Smoothing(smoothed, TargetRates(data, limits)),
         )
-        fits["ensemble"] = carried_fit(study, "ensemble") or fit_ensemble(learning, etas, eepas)
+        fits["ensemble"] = carried_fit(study, "ensemble") or fit_ensemble(
+            learning, etas, eepas, maps=maps
+        )
 
     for name in study.custom_models:
         code, inputs = custom_model_of(study, name, data, limits)

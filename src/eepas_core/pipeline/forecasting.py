@@ -72,7 +72,7 @@ def forecasters_of(
         data=data,
         make_grid=cache(partial(grid_of, data.regions, study.magnitudes, study.forecast)),
         accurate=study.integration.forecast == "accurate",
-        ablations=ablations(wanted),
+        ablations=ablations(study, wanted),
     )
 
 

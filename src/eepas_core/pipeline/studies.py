@@ -11,7 +11,7 @@ from eepas_catalog.errors import InputError
 from eepas_core.fitted.parameters import read_run, with_earlier_run
 from eepas_core.models.eepas.defaults import settle
 from eepas_core.models.eepas.settings import EepasSettings
-from eepas_core.models.registry import MODELS
+from eepas_core.models.registry import MODELS, chosen
 from eepas_core.pipeline.custom_models import with_custom_models
 from eepas_core.pipeline.layout import Origin
 from eepas_core.study.mappings import Settings, check_size, merged
@@ -91,6 +91,11 @@ def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
         study = study.changed(catalog=study.catalog.changed(simulate=simulation.changed(end=end)))
     if study.grid_parts and study.forecast.store_grids is None:
         study = study.changed(forecast=study.forecast.changed(store_grids=False))
+    if study.long_term_maps and "ensemble" not in chosen(study):
+        raise InputError(
+            "`long_term_maps` join the ensemble, which this study does not run. Add `ensemble` to "
+            "`models`, or remove the maps."
+        )
     return with_custom_models(settle(study), origin)
 
 
@@ -106,6 +111,9 @@ def _with_paths(study: Study, origin: Origin) -> Study:
         catalog=catalog.changed(path=paths[0] if isinstance(catalog.path, str) else paths or None),
         regions=study.regions.changed(**{k: find(path) for k, path in study.regions.paths.items()}),
         evaluation=study.evaluation.changed(rivals=rivals),
+        long_term_maps={
+            name: file.changed(path=find(file.path)) for name, file in study.long_term_maps.items()
+        },
         compare_with=list(map(find, study.compare_with)),
         folder=study.folder or (str(home) if home else None),
     )

@@ -18,11 +18,13 @@ from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import dataset_of
 from eepas_core.models.base.halos import without_halos
 from eepas_core.models.base.interface import Fit
-from eepas_core.models.registry import MODELS
+from eepas_core.models.ensemble.raster import UserMap
+from eepas_core.models.registry import MODELS, frozen_maps
 from eepas_core.models.revisions import FittedAgain, superseded, with_revision
 from eepas_core.periods import add_days, days_between
 from eepas_core.pipeline.fitting import fit_models
 from eepas_core.pipeline.studies import resolve
+from eepas_core.records import typed
 from eepas_core.region.regions import Regions
 from eepas_core.study.mappings import merged, nested
 from eepas_core.study.study import Study
@@ -40,6 +42,7 @@ def fit_again(study: Study, data: Dataset, is_stored: bool = False) -> FittedAga
     frozen = study.frozen
     if not (names := superseded(frozen.models)):
         return FittedAgain()
+    maps = typed(dict[str, UserMap], frozen_maps(study) or {})
     if frozen.run:
         run = read_run(frozen.run)
         study = _study_of(run, study)
@@ -50,7 +53,7 @@ def fit_again(study: Study, data: Dataset, is_stored: bool = False) -> FittedAga
         models=names, custom_models={}, frozen=Frozen(models=kept)
     )
     with threadpool_limits(1):
-        fits = fit_models(study, data, without_halos(data.catalog)).fits
+        fits = fit_models(study, data, without_halos(data.catalog), maps).fits
     start, end = study.periods.learning
     catalog = "the catalog stored with them" if is_stored else "the study's catalog"
     notice = (

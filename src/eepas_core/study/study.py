@@ -10,6 +10,7 @@ from eepas_core.periods import Window
 from eepas_core.study.catalog import CatalogSettings
 from eepas_core.study.custom_models import CustomModel
 from eepas_core.study.issuing import IssuingSettings
+from eepas_core.study.long_term_maps import MapFile, check_map_name
 from eepas_core.study.outputs import (
     LARGE_GRID,
     EvaluationSettings,
@@ -54,6 +55,11 @@ class Study(Section):
     )
     custom_models: dict[str, CustomModel] = key(
         {}, "[Models of your own](../how-to/own-model.md), by name. They always run."
+    )
+    long_term_maps: dict[str, MapFile] = key(
+        {},
+        "[Maps of your own](../how-to/own-map.md), by name, such as one of strain rate. They join "
+        "the ensemble.",
     )
     delay_days: Number = key(50, "An event acts in PPE and EEPAS only after this many days.", ge=0)
     frozen: Frozen = key(
@@ -113,6 +119,8 @@ class Study(Section):
             raise InputError("`periods.testing_end` is too far off. Bring it forward.")
         if periods.testing_end:
             self.forecast.check_count(periods.learning[1], periods.testing_end)
+        for name in self.long_term_maps:
+            check_map_name(name)
         check_completeness(self.magnitudes, periods, self.catalog.round_magnitudes_to)
         if simulation and periods.learning and (simulation.end or "9999") <= periods.start:
             raise InputError("`catalog.simulate.end` must come after `periods.start`.")

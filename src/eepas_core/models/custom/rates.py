@@ -5,7 +5,6 @@ cell, and to follow the Gutenberg–Richter law within a magnitude bin.
 """
 
 import copy
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,12 +17,12 @@ from scipy import sparse
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
 from eepas_core.kernels.cells import Cells
-from eepas_core.kernels.polygons import LENGTH, UX, UY, X, Y
 from eepas_core.models.base.forecaster import Forecaster
 from eepas_core.models.base.query import Query
 from eepas_core.models.custom.code import FINGERPRINT, ModelCode
 from eepas_core.models.custom.fit import fingerprint
 from eepas_core.models.custom.inputs import ModelInputs
+from eepas_core.models.spatial.rings import rings_of
 
 _SAME_KM = 1e-6
 _COVERED = 0.99  # the share of a place below which it counts as reaching beyond the grid
@@ -121,7 +120,7 @@ class CustomForecaster(Forecaster):
         overlaps = sparse.lil_array((len(places.area), len(pixels)))
         for place, edges in enumerate(np.split(places.edges, places.first[1:-1])):
             in_km2 = np.zeros(len(pixels))
-            for ring in _rings(edges):
+            for ring in map(shapely.LinearRing, rings_of(edges)):
                 polygon = shapely.make_valid(shapely.Polygon(ring))
                 touched = self._pixels.query(polygon, predicate="intersects")
                 areas = shapely.area(shapely.intersection(pixels[touched], polygon))
@@ -136,14 +135,3 @@ class CustomForecaster(Forecaster):
         latitude = grid.lat_min[:, None] + grid.cell_degrees * np.array([0, 0, 1, 1])
         corners = np.stack(projection.to_km(longitude, latitude), axis=-1)
         return shapely.STRtree(shapely.polygons(corners))
-
-
-def _rings(edges: Floats) -> Iterator[shapely.LinearRing]:
-    """A ring ends with the edge that comes back to its first corner."""
-    starts = edges[:, [X, Y]]
-    ends = starts + edges[:, [UX, UY]] * edges[:, [LENGTH]]
-    first = 0
-    for last, end in enumerate(ends):
-        if last >= first + 2 and np.hypot(*(end - starts[first])) < _SAME_KM:
-            yield shapely.LinearRing(starts[first : last + 1])
-            first = last + 1

@@ -1,7 +1,8 @@
 """Weigh the parts, so that over the learning period they add up to its mean rate.
 
 The aftershocks of known events keep the weight 1. If they make up the share φ of all events, the
-steady maps share 1 − φ, in proportions that are pooled over many regions.
+steady maps share 1 − φ, in proportions that are pooled over many regions. A user's own maps
+take their shares from those.
 """
 
 from dataclasses import replace
@@ -14,10 +15,14 @@ from eepas_core.models.base.events import Learning
 from eepas_core.models.base.query import batches
 from eepas_core.models.eepas.parameters import EepasParameters
 from eepas_core.models.eepas.settings import EepasSettings
+from eepas_core.models.ensemble.map_weights import weigh_maps
 from eepas_core.models.ensemble.precursors import WIDTH_SHARE
+from eepas_core.models.ensemble.raster import UserMap
 from eepas_core.models.ensemble.records import (
+    SHARED_WITH_MAPS,
     EnsembleFit,
     EnsembleParameters,
+    LongTermMap,
     Mixture,
     Pooled,
     Weighting,
@@ -39,6 +44,7 @@ def fit_ensemble(
     eepas: EepasSettings,
     pooled: Pooled | None = None,
     memory_days: float | None = MEMORY_DAYS,
+    maps: dict[str, UserMap] | None = None,
 ) -> EnsembleFit:
     # As in the fit of ETAS, the learning period's catalog is taken as reviewed.
     etas = replace(etas, gaps=None)
@@ -54,10 +60,11 @@ def fit_ensemble(
         return min(float(np.concatenate(in_region) @ days_each) / days / events, _MOST_FORESEEN)
 
     by_length = [share_foreseen(days) for days in tracked(_LENGTHS, "horizons")]
+    weighed, warnings = weigh_maps(maps, learning, etas.smoothing.map) if maps else ({}, [])
 
     def weighting(mixture: Mixture) -> Weighting:
         foreseen = np.interp(np.log(mixture.days), np.log(_LENGTHS), by_length).item()
-        steady = {name: (1 - foreseen) * share for name, share in mixture.maps.items()}
+        steady = {name: (1 - foreseen) * share for name, share in _shares(mixture, weighed).items()}
         return Weighting(
             days=mixture.days, weights=steady | {"etas": 1}, shares=steady | {"etas": foreseen}
         )
@@ -70,8 +77,19 @@ def fit_ensemble(
             eepas=EepasParameters(**eepas.priors.centre),
             width_share=WIDTH_SHARE,
             memory_days=memory_days,
-        )
+            maps=weighed,
+        ),
+        warnings=warnings,
     )
+
+
+def _shares(mixture: Mixture, maps: dict[str, LongTermMap]) -> dict[str, float]:
+    """Of the steady maps, with the user's among them."""
+    left = 1 - sum(own.share for own in maps.values())
+    shared = {name: mixture.maps[name] for name in SHARED_WITH_MAPS}
+    kept = {name: left * share for name, share in shared.items()}
+    taken = {name: own.share * sum(shared.values()) for name, own in maps.items()}
+    return mixture.maps | kept | taken
 
 
 def sample_times(learning: Learning) -> tuple[Floats, Floats]:
@@ -97,7 +115,7 @@ def b_of_targets(learning: Learning) -> float:
 
     Small magnitudes are often on another scale, so their b need not hold for the targets.
     """
-    limits, events = learning.thresholds, learning.events
+    limits, events = learning.thresholds, learning.events[learning.events.is_original]
     lowest = learning.completeness.at(events.t, limits.m_target)
     return shrunk_b_value(
         events.m, lowest, prior_b=(limits.b_value + 1) / 2, prior_events=_B_PRIOR_EVENTS

@@ -11,7 +11,9 @@ from eepas_core.kernels.cells import Cells
 from eepas_core.models.base.forecaster import Influence
 from eepas_core.models.base.query import Query
 from eepas_core.models.base.target_rates import TargetRates
+from eepas_core.models.ensemble.overlay import Overlay
 from eepas_core.models.ensemble.precursors import PrecursorMap
+from eepas_core.models.ensemble.records import Form
 from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.models.swarms.activity import LocalActivity
@@ -83,6 +85,23 @@ class Smoothed(Steady):
     def new_sequences(self, window: Floats, factor: float) -> Kernels:
         expected = factor * self.in_region(window) * self.activity.map_by_kernel(window)
         return [(self.activity.parents.smoothed.sources, expected)]
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped(Steady):
+    """A user's own map."""
+
+    overlay: Overlay
+    form: Form
+    activity: LocalActivity
+
+    def shares(self, query: Query) -> Floats:
+        smoothed = query.ask(self.activity.on_map)
+        return self.overlay.shares(self.form, query.windows, query.cells, smoothed)
+
+    def new_sequences(self, window: Floats, factor: float) -> Kernels:
+        points, shares = self.overlay.points(self.form, window, self.activity.map_by_kernel(window))
+        return [(points, factor * self.in_region(window) * shares)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,17 @@ from eepas_core.arrays import Floats
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.base.forecaster import Forecaster, Influence
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble.parts import Aftershocks, Part, Precursors, Smoothed, Uniform
+from eepas_core.models.ensemble.overlay import Overlay
+from eepas_core.models.ensemble.parts import (
+    Aftershocks,
+    Mapped,
+    Part,
+    Precursors,
+    Smoothed,
+    Uniform,
+)
 from eepas_core.models.ensemble.precursors import PrecursorMap
-from eepas_core.models.ensemble.records import EnsembleParameters
+from eepas_core.models.ensemble.records import SHARED_WITH_MAPS, EnsembleParameters
 from eepas_core.models.etas.counts import CountTerms
 from eepas_core.models.etas.rates import Etas
 from eepas_core.models.etas.simulation import Continuations
@@ -37,6 +45,13 @@ class Ensemble(Forecaster):
             "smoothing": smoothed,
             "eepas": Precursors(rates, precursors, smoothed),
             "etas": Aftershocks(self.triggered),
+            **{
+                name: Mapped(
+                    rates, Overlay(own.raster, precursors.smoothed), own.form, self.activity
+                )
+                for name, own in p.maps.items()
+                if own.share
+            },
         }
 
     @cached_property
@@ -151,12 +166,17 @@ class Ensemble(Forecaster):
 
 @dataclass(frozen=True, eq=False)
 class _Without(Forecaster):
-    """The smoothed map takes over the weight of another steady map. It gives one bin."""
+    """The smoothed map takes over the weight of another steady map. It gives one bin.
+
+    A user's map gives its weight back to the parts that it came from.
+    """
 
     ensemble: Ensemble
     part: str
 
     def rates(self, query: Query) -> Floats:
         weights = self.ensemble.weights(query.windows)
-        weights["smoothing"] = weights["smoothing"] + weights.pop(self.part)
+        heirs = SHARED_WITH_MAPS if self.part in self.ensemble.parameters.maps else ["smoothing"]
+        growth = 1 + weights.pop(self.part, 0) / sum(weights[name] for name in heirs)
+        weights |= {name: growth * weights[name] for name in heirs}
         return self.ensemble.weighed(query, weights, query.edges[[0, -1]])

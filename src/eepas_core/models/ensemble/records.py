@@ -4,9 +4,11 @@ from pathlib import Path
 
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.models.ensemble.raster import UserMap
 from eepas_core.records import Result
 
 POOLED_FILE = Path(__file__).parent / "assets/pooled.json"  # written by benchmarks/pooled.py
+SHARED_WITH_MAPS = ("smoothing", "eepas")  # the parts that a user's map takes its share from
 
 
 class Mixture(Result):
@@ -32,12 +34,30 @@ class Weighting(Result):
     shares: dict[str, float]  # each part's share of the forecast, over the learning period
 
 
+class Form(Result):
+    """How a user's map is used: see `overlay.py`."""
+
+    power: float | None  # γ, of a factor on the smoothed map; None for a term
+    gaps_are_zero: bool
+
+
+class LongTermMap(UserMap):
+    form: Form
+    share: float  # that it takes from the smoothed map and the precursors
+    cover: float  # the share of R's area in which it has values
+    events: int  # of the learning period, by which it was weighed
+    from_magnitude: float
+    gain_as_term: float  # nats for each of those, at the best share
+    gain_as_factor: float
+
+
 class EnsembleParameters(Result):
     horizons: list[Weighting]
     b_value: float  # of the targets
     eepas: EepasParameters  # of its precursor map
     width_share: float  # of EEPAS's σ, in that map
     memory_days: float | None  # as in `Triggered`
+    maps: dict[str, LongTermMap] = {}
 
 
 class EnsembleFit(Fit):
