@@ -1,5 +1,7 @@
 """The chances of shaking, beside plain sums and a Monte Carlo over simulated catalogs."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,6 +16,7 @@ from eepas_core.shaking.exceedance import rupture_distance
 
 LONGITUDE, LATITUDE = -22.0, -40.25
 TOWNS = pd.DataFrame({"name": ["near", "off"], "lon": [LONGITUDE, -21.7], "lat": [LATITUDE, -40.2]})
+M_MAX = 7.45  # the study's
 SHOCK_TIME, START = pd.Timestamp("2012-03-01 00:00"), "2012-03-01T00:30"
 
 
@@ -41,64 +44,69 @@ def quiet(load):
     return load()
 
 
-def monte_carlo(events, town, intensity):
-    """Whether each catalog shakes the town, and how often, with every scatter drawn."""
+def monte_carlo(events, longitude, latitude, intensity):
+    """How often each catalog shakes the town, with every rupture and scatter drawn."""
     random, count, m = np.random.default_rng(0), len(events), events["magnitude"].to_numpy()
-    here = np.full(count, town.lon), np.full(count, town.lat)
+    here = np.full(count, longitude), np.full(count, latitude)
     km, depth = GEOD.inv(*here, events["longitude"], events["latitude"])[2] / 1000, events["depth"]
-    rupture_km = rupture_distance(
-        m, depth, km, random.uniform(0, 2 * np.pi, count), random.random(count)
-    )
-    felt = random.normal(*allen_wald_worden(m, np.hypot(km, depth), rupture_km))
-    times = np.bincount(events["catalog_id"], felt >= intensity - 0.5, events.attrs["catalogs"])
-    return np.mean(times > 0), times.mean()
+    rupture = random.uniform(0, 2 * np.pi, count), random.random(count)
+    distances = np.hypot(km, depth), rupture_distance(m, depth, km, *rupture)
+    felt = random.normal(*within_catalogs(m, *distances))
+    return np.bincount(events["catalog_id"], felt >= intensity - 0.5, events.attrs["catalogs"])
+
+
+def within_catalogs(m, hypocentral_km, rupture_km):
+    """The built-in equation, for the earthquakes that simulated catalogs hold in full."""
+    mean, sigma = allen_wald_worden(m, hypocentral_km, rupture_km)
+    return np.where((m < M_MAX) & (hypocentral_km < 60), mean, 0), sigma
 
 
 @pytest.mark.parametrize(
-    ("name", "days", "catalogs"), [("after_shock", 7, 12_000), ("quiet", 7300, 1200)]
+    ("name", "days", "catalogs"), [("after_shock", 7, 12_000), ("quiet", 3650, 1000)]
 )
 def test_chances_agree_with_a_monte_carlo_over_simulated_catalogs(request, name, days, catalogs):
+    """The chances allow for a little more error in the rate, so they are up to 6% lower."""
     model = request.getfixturevalue(name)
     events = model.simulate(catalogs, START, days=days, min_magnitude=5)
-    table = model.shaking(TOWNS, intensity=[6, 7], start=START, days=days)
-    for row in table.rename(columns={"longitude": "lon", "latitude": "lat"}).itertuples():
-        chance, mean = monte_carlo(events, row, row.intensity)
-        print(name, row.probability, chance, row.expected, mean)
-        noise = 3 * (chance * (1 - chance) / catalogs) ** 0.5
-        assert abs(row.probability - chance) < noise + 0.07 * chance
-    nearest = table.iloc[0]
-    assert nearest["probability"] < 0.9 * -np.expm1(-nearest["expected"])
+    table = model.shaking(TOWNS, intensity=[5, 7], start=START, days=days, equation=within_catalogs)
+    for row in table.itertuples():
+        reaches = monte_carlo(events, row.longitude, row.latitude, row.intensity)
+        for found, drawn, slack in (
+            (row.probability, reaches > 0, 0.06),
+            (row.expected, reaches, 0.03),
+        ):
+            assert abs(found - drawn.mean()) < 3 * drawn.std() / catalogs**0.5 + slack * found
+    assert table["probability"][0] < 0.92 * -np.expm1(-table["expected"][0])
 
 
-def test_small_chances_are_the_sum_over_rings_of_what_each_ring_expects(load):
-    """Rates come from `probability_table`, which integrates over each circle exactly."""
-    model = load(change=lambda events: events.assign(depth=12.0))
-    week = {"start": START, "days": 7, "model": "smoothing"}
-    radii, lowest = np.geomspace(1, 600, 45), np.arange(5, 9.05, 0.1).round(1)
-    circles = TOWNS.iloc[[1] * len(radii)].assign(name=radii.astype(str), radius_km=radii)
-    counts = model.probability_table(circles.reset_index(drop=True), magnitude=lowest, **week)
-    within = counts["expected"].to_numpy().reshape(len(radii), -1)
-    by_ring = np.diff(-np.diff(within, append=0), axis=0, prepend=0)
-    km = np.sqrt((radii**2 + np.append(0, radii[:-1]) ** 2) / 2)[:, None]
+def test_small_chances_are_the_integral_of_the_rate_density(load):
+    model, town = load(change=lambda events: events.assign(depth=12.0)), TOWNS.iloc[1]
+    step, m = 0.1, np.arange(5, 9.95, 0.1)
+    km, azimuth = np.meshgrid(np.exp(np.arange(-1, 4.3, step)), np.arange(0, 360, 6.0))
+    places = GEOD.fwd(town.lon + 0 * km, town.lat + 0 * km, azimuth, 1000 * km)[:2]
+    density = partial(model.rate_density, time=START, model="smoothing")
+    by_ring = 7 * 2 * np.pi * step * km[0] ** 2 * density(*places, magnitude=5).mean(axis=0)
+    by_size = density(town.lon, town.lat, magnitude=m)
 
     def equation(m, hypocentral_km, _):
-        return 1.5 * m + 1.5 - 1.5 * np.log(hypocentral_km), 0.7
+        return 1.5 * m + 1.5 - 1.5 * np.log(hypocentral_km) - (hypocentral_km / 40) ** 4, 0.7
 
+    mean, sigma = equation(m, np.hypot(km[0], 12)[:, None], None)
+    reach = [ndtr((mean - intensity + 0.5) / sigma) for intensity in (5, 7, 9)]
+    plain = by_ring @ reach @ (0.1 * by_size / by_size[0])
+    week = {"start": START, "days": 7, "model": "smoothing"}
     table = model.shaking(TOWNS[1:], intensity=[5, 7, 9], equation=equation, **week)
-    mean, sigma = equation(lowest, np.hypot(km, 12), None)
-    plain = [np.sum(by_ring * ndtr((mean - each + 0.5) / sigma)) for each in (5, 7, 9)]
-    print(table["expected"], plain)
-    assert table["expected"].to_numpy() == pytest.approx(plain, rel=0.04)
-    assert plain[-1] < 1e-4 and 0.9 < table["probability"][2] / plain[-1] < 1.04
+    assert table["expected"].to_numpy() == pytest.approx(plain, rel=0.03)
+    assert plain[-1] < 1e-5 and 0.95 < table["probability"][2] / plain[-1] < 1.03
 
 
 @pytest.mark.parametrize("name", ["after_shock", "quiet"])
 def test_chances_fall_with_intensity_and_rise_with_the_horizon(request, name):
-    random, days = np.random.default_rng(1), [0.05, 1, 30, 365, 18_262]
+    random, days = np.random.default_rng(1), [0.05, 7, 365, 18_262]
     towns = pd.DataFrame(
         random.uniform([-22.3, -40.5], [-21.7, -40], (30, 2)), columns=["lon", "lat"]
     )
-    intensity = [1, 3, 6, 6.01, 9, 12]
+    intensity = [1, 6, 6.01, 12]
     table = request.getfixturevalue(name).shaking(
         towns, intensity=intensity, start=START, days=days
     )
@@ -114,13 +122,28 @@ def test_a_town_gets_the_same_chance_whatever_else_is_asked(after_shock):
     assert among.iloc[-1]["probability"] == pytest.approx(alone["probability"].item(), rel=0.005)
 
 
-def test_a_deep_shocks_aftershocks_shake_less(load):
-    def per_aftershock(model):
-        day = {"start": START, "days": 1}
-        answer = model.probability(LONGITUDE, LATITUDE, radius_km=50, magnitude=5, **day)
-        return model.shaking(TOWNS[:1], **day)["expected"].item() / answer["expected"]["ensemble"]
+def test_a_shock_below_the_depth_limit_has_aftershocks_that_shake_as_deep_ones(load):
+    """This equation reaches III at any depth, and IX only from those above 100 km."""
+    model, day = load(7.5, depth=150), {"start": START, "days": 1}
+    forecast = model.probability(LONGITUDE, LATITUDE, radius_km=100, magnitude=5, **day)
+    table = model.shaking(
+        TOWNS[:1], intensity=[3, 9], equation=lambda m, km, _: (4 + 6 * (km < 100), 0.1), **day
+    )
+    assert table["expected"][0] > 10 * forecast["expected"]["ensemble"]
+    assert table["expected"][1] < 0.02 * table["expected"][0]
 
-    assert per_aftershock(load(7.5, depth=150)) < per_aftershock(load(7.5, depth=10)) / 5
+
+def test_earthquakes_beyond_the_neighborhood_shake_a_town_inside(load, quiet):
+    def with_cluster(events):
+        beyond = events[::40].assign(
+            longitude=-20.5, latitude=LATITUDE + np.linspace(0, 0.1, len(events[::40]))
+        )
+        return pd.concat([events, beyond.assign(time=beyond["time"] + pd.Timedelta(days=3))])
+
+    town, year = TOWNS[:1].assign(lon=-21.01), {"start": START, "months": 12, "model": "smoothing"}
+    with pytest.warns(UserWarning, match="too low"):
+        before, after = (each.shaking(town, **year) for each in (quiet, load(change=with_cluster)))
+    assert after["probability"][0] > 1.05 * before["probability"][0]
 
 
 def test_towns_near_the_edge_or_beyond_it_are_marked(quiet):

@@ -12,30 +12,30 @@ where the mean is over one more gamma factor c, which all aftershocks share.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
-import shapely
 from threadpoolctl import threadpool_limits
 
 from eepas_catalog.errors import InputError
 from eepas_core.answers.magnitudes import scale_of
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
 from eepas_core.catalog.outside import Depths
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.widening import with_data
 from eepas_core.models.etas.parameters import Pooled, RateErrors
 from eepas_core.periods import Window
+from eepas_core.region import atlas
 from eepas_core.region.regions import Region
 from eepas_core.shaking.equations import SMALLEST_MAGNITUDE, Equation, allen_wald_worden
 from eepas_core.shaking.reaching import Reaching
-from eepas_core.shaking.sources import WindowForecast, window_forecast
+from eepas_core.shaking.sources import Group, WindowForecast
 
 SURROUNDINGS_KM, NOTABLE_SHARE_OUTSIDE = 100.0, 0.25
 
 _MODELS = ("ensemble", "etas", "smoothing")  # which forecast earthquakes of every size
 _BLOCK_KM, _WINDOWS_AT_ONCE = 2000.0, 4  # these bound the memory
+_SEEDS, _KM_PER_DEGREE = 40, 111.2
 _FACTORS = np.exp(np.arange(-20, 4, 0.4))  # the values of c
 
 
@@ -43,17 +43,20 @@ _FACTORS = np.exp(np.arange(-20, 4, 0.4))  # the values of c
 class Chances:
     probability: Floats  # [site, window, intensity]
     expected: Floats  # the same, of earthquakes that reach the intensity
-    sites: Floats  # rows x, y, in km
+    sites: Floats  # rows longitude, latitude
     neighborhood: Region
 
     @cached_property
     def share_outside(self) -> Floats:
         """For each site, the share of the area within 100 km that lies beyond S."""
-        seeds = np.arange(100) + 0.5  # they fill a circle evenly, as a sunflower's do
-        offsets = SURROUNDINGS_KM * np.sqrt(seeds / 100) * np.exp(1j * np.pi * (3 - 5**0.5) * seeds)
-        x, y = self.sites[:, :, None] + np.array([offsets.real, offsets.imag])[:, None]
-        shapely.prepare(self.neighborhood.in_km)
-        return 1 - shapely.contains_xy(self.neighborhood.in_km, x, y).mean(axis=1)
+        (longitude, latitude), inside = self.sites, np.zeros(self.sites.shape[1])
+        for seed in np.arange(_SEEDS) + 0.5:  # they fill a circle evenly, as a sunflower's do
+            offset = SURROUNDINGS_KM / _KM_PER_DEGREE * np.sqrt(seed / _SEEDS)
+            angle = np.pi * (3 - 5**0.5) * seed
+            east = offset * np.cos(angle) / np.cos(np.radians(latitude))
+            north = np.clip(latitude + offset * np.sin(angle), -89.9, 89.9)
+            inside += self.neighborhood.contains(longitude + east, north)
+        return 1 - inside / _SEEDS
 
 
 def shaking_model(fitted: FittedStudy, chosen: str | None) -> str:
@@ -94,19 +97,22 @@ def shaking_chances(
         projection=data.regions.projection,
     )
     errors = (etas.parameters if etas else Pooled.shipped()).rate_errors
-    sites = np.array(data.regions.projection.to_km(np.asarray(longitude), np.asarray(latitude)))
+    degrees = np.array([longitude, latitude], float)
+    sites = np.array(data.regions.projection.to_km(*degrees))
     probability, expected = np.zeros((2, sites.shape[1], len(windows), len(intensities)))
     with threadpool_limits(1):
         for first in range(0, len(windows), _WINDOWS_AT_ONCE):
             spans = [data.spans([each]) for each in windows[first : first + _WINDOWS_AT_ONCE]]
-            forecasts = [window_forecast(models[name], etas, span) for span in spans]
+            forecasts = [WindowForecast.of(models[name], etas, span) for span in spans]
             for block in _blocks(sites):
-                for number, found in enumerate(reaching.at(sites[:, block], forecasts)):
-                    earthquakes, clusters = found.swapaxes(0, 1)
-                    chance = _at_least_one(forecasts[number], clusters, errors, min_magnitude - m0)
-                    probability[block, first + number] = chance.T
-                    expected[block, first + number] = earthquakes.sum(axis=0).T
-    return Chances(probability, expected, sites, data.regions.neighborhood)
+                groups = {forecast: forecast.groups(sites[:, block]) for forecast in forecasts}
+                sums = reaching.at(sites[:, block], groups)
+                for window, own in enumerate(groups.values(), start=first):
+                    earthquakes, clusters = np.stack([sums[group] for group in own], axis=1)
+                    chance = _at_least_one(own, clusters, errors, min_magnitude - m0)
+                    probability[block, window] = chance.T
+                    expected[block, window] = earthquakes.sum(axis=0).T
+    return Chances(probability, expected, degrees, data.regions.neighborhood)
 
 
 def with_all_events(fitted: FittedStudy) -> FittedStudy:
@@ -117,15 +123,18 @@ def with_all_events(fitted: FittedStudy) -> FittedStudy:
     return with_data(fitted, data.including(np.ones(len(data.listing), bool), Depths()))
 
 
-def _blocks(sites: Floats) -> list[Floats]:
-    """The numbers of the sites in each square that has some."""
-    column, row = (sites - sites.min(axis=1, keepdims=True, initial=np.inf)) // _BLOCK_KM
-    squares = product(np.unique(column), np.unique(row))
-    return [own for x, y in squares if len(own := np.flatnonzero((column == x) & (row == y)))]
+def _blocks(sites: Floats) -> list[Integers]:
+    """The numbers of the sites in each part of a grid over them. No part spans two charts."""
+    blocks = []
+    for rows in atlas.by_chart(sites[0]):
+        column, row = (sites[:, rows] - sites[:, rows].min(axis=1, keepdims=True)) // _BLOCK_KM
+        square = column + 1j * row
+        blocks += [rows[square == each] for each in np.unique(square)]
+    return blocks
 
 
 def _at_least_one(
-    forecast: WindowForecast, clusters: Floats, errors: RateErrors, above_m0: float
+    groups: list[Group], clusters: Floats, errors: RateErrors, above_m0: float
 ) -> Floats:
     """From G, whose first axis is the group. Small chances keep all their digits."""
 
@@ -136,7 +145,7 @@ def _at_least_one(
     weights = np.exp((np.log(_FACTORS) - _FACTORS) / shared)  # the gamma density, in ln c
     steady, chance = log_none(clusters[0], errors.long_term), 0 * clusters[0]
     for factor, weight in zip(_FACTORS, weights / weights.sum(), strict=True):
-        groups = zip(forecast.aftershocks, clusters[1:], strict=True)
-        triggered = sum(log_none(factor * mean, group.variance) for group, mean in groups)
+        aftershocks = zip(groups[1:], clusters[1:], strict=True)
+        triggered = sum(log_none(factor * mean, group.variance) for group, mean in aftershocks)
         chance -= weight * np.expm1(steady + triggered)
     return np.minimum(chance, 1)

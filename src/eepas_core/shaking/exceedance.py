@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.shaking.equations import Equation
+from eepas_core.shaking.equations import Equation, allen_wald_worden
 
 DEPTHS_KM = np.geomspace(3, 700, 15)
 DISTANCES_KM = 4 * np.sinh(np.linspace(0, 6.3, 80))  # to 1,090 km, in steps of 8%
@@ -46,7 +46,9 @@ def by_one_earthquake(
     share_ahead = (ruptures * _STRIDE % _RUPTURES + 0.5) / _RUPTURES
     m, epicentral_km = magnitudes[:, None], DISTANCES_KM[:, None, None]
     rupture_km = rupture_distance(m, np.array(depth), epicentral_km, azimuth, share_ahead)
-    mean, sigma = _checked(equation, m, np.hypot(epicentral_km, depth), rupture_km)
+    arguments = m, np.hypot(epicentral_km, depth), rupture_km
+    is_built_in = equation is allen_wald_worden
+    mean, sigma = equation(*arguments) if is_built_in else _checked(equation, *arguments)
     return np.array([ndtr((mean - each + 0.5) / sigma).mean(axis=2) for each in intensities])
 
 

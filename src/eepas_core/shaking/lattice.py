@@ -17,7 +17,6 @@ from eepas_core.kernels.cells import Cells
 from eepas_core.kernels.polygons import edge_table
 from eepas_core.shaking.exceedance import DISTANCES_KM
 
-STEPS_KM = (4.0, 12.0, 36.0)
 _REACH = 28  # cells; a band fades out over the outer half of that
 _MARGIN = _REACH + 3  # with room to interpolate
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) / 2
@@ -28,7 +27,8 @@ class Lattice:
     """The squares within reach of the sites."""
 
     sites: Floats  # rows x, y, in km
-    level: int  # in `STEPS_KM`
+    step: float  # km
+    finer_step: float  # of the lattice that takes the nearer band, or 0
 
     @cached_property
     def cells(self) -> Cells:
@@ -55,8 +55,8 @@ class Lattice:
         offsets = np.arange(-_REACH, _REACH + 1)
         distance = self.step * np.hypot(offsets[:, None], offsets)
         band = _fading(distance / self.step)
-        if self.level:
-            band -= _fading(distance / STEPS_KM[self.level - 1])
+        if self.finer_step:
+            band -= _fading(distance / self.finer_step)
         logarithms = np.log(np.maximum(by_distance, 1e-100))
         between = np.apply_along_axis(partial(np.interp, distance, DISTANCES_KM), -1, logarithms)
         stencils = band * np.exp(between)
@@ -68,10 +68,11 @@ class Lattice:
         )
         return down @ stencils @ across.T
 
-    def at_sites(self, spectrum: np.ndarray) -> Floats:
-        """The convolution whose spectrum that is."""
-        image = fft.irfft2(spectrum, self._shape)
-        return scipy.ndimage.map_coordinates(image, self._positions, order=3)
+    def at_sites(self, spectra: np.ndarray) -> Floats:
+        """The convolutions whose spectra are on the last two axes. The sites take their place."""
+        images = fft.irfft2(spectra, self._shape).reshape(-1, *self._shape)
+        values = [scipy.ndimage.map_coordinates(image, self._positions) for image in images]
+        return np.reshape(values, (*spectra.shape[:-2], -1))
 
     def km_from_sites(self, x: Floats, y: Floats) -> Floats:
         """To the nearest one, roughly."""
@@ -80,10 +81,6 @@ class Lattice:
         return self.step * np.hypot(
             self._steps_from_sites[*nearest], np.hypot(*positions - nearest)
         )
-
-    @property
-    def step(self) -> float:
-        return STEPS_KM[self.level]
 
     @cached_property
     def _origin(self) -> Floats:

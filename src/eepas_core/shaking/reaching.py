@@ -5,7 +5,8 @@ Only those count that shake the site with a given intensity or more.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -15,17 +16,20 @@ from eepas_core.arrays import Floats
 from eepas_core.models.depths import DepthsByPlace
 from eepas_core.models.etas.parameters import EtasParameters
 from eepas_core.models.spatial.kernel_sum import Sources
+from eepas_core.region import atlas
 from eepas_core.region.grid import magnitude_edges
 from eepas_core.region.projection import Projection
+from eepas_core.shaking.depths import CellDepths
 from eepas_core.shaking.equations import Equation
 from eepas_core.shaking.exceedance import DEPTHS_KM, by_one_cluster, by_one_earthquake
-from eepas_core.shaking.lattice import STEPS_KM, Lattice
+from eepas_core.shaking.lattice import Lattice
 from eepas_core.shaking.sources import Group, WindowForecast
 
 _LOCAL_KM = 50.0  # a cluster holds together as much as in a circle of this radius
 _MAGNITUDE_STEP, _SMALL_MAGNITUDE_STEP = 0.1, 0.3
-_DEPTH_MAP_KM = 8.0  # cells this near to each other share their depths
-_NEGLIGIBLE = 1e-9  # a share of a cell's earthquakes
+_NOTHING = 1e-100
+# Of the lattices. A catalog that starts at a large magnitude has no finer detail than the second.
+_STEPS_KM, _COARSE_STEPS_KM, _COARSE_FROM_M0 = (4.0, 12.0, 36.0), (8.0, 18.0, 36.0), 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,57 +42,32 @@ class Reaching:
     depths: DepthsByPlace
     projection: Projection
 
-    def at(self, sites: Floats, forecasts: list[WindowForecast]) -> list[Floats]:
-        """For each window, as [group, (earthquakes, clusters), intensity, site]."""
-        groups = [group for each in forecasts for group in each.groups]
-        found = [
-            np.zeros((len(each.groups), 2, len(self.intensities), sites.shape[1]))
-            for each in forecasts
-        ]
-        firsts = np.cumsum([len(each.groups) for each in forecasts])[:-1]
-        for level in range(len(STEPS_KM)):
-            lattice = Lattice(sites, level)
-            sources, strength = _merged(groups, lattice)
-            maps = np.split(sources.sum_over(strength, lattice.cells), firsts)
-            nearby = self._nearby_depths(lattice)
-            for own, forecast, by_group in zip(found, forecasts, maps, strict=True):
-                own += self._band(lattice, forecast, by_group, *nearby)
-        return [np.maximum(each, 0) for each in found]
+    def at(
+        self, sites: Floats, forecasts: dict[WindowForecast, list[Group]]
+    ) -> dict[Group, Floats]:
+        """Each group's sums, as [(earthquakes, clusters), intensity, site]."""
+        groups = [group for own in forecasts.values() for group in own]
+        found = {group: np.zeros((2, len(self.intensities), sites.shape[1])) for group in groups}
+        steps = _COARSE_STEPS_KM if self.m0 >= _COARSE_FROM_M0 else _STEPS_KM
+        for finer_step, step in pairwise([0.0, *steps]):
+            lattice = Lattice(sites, step, finer_step)
+            merged, strength = _merged(groups, lattice)
+            maps = dict(zip(groups, merged.sum_over(strength, lattice.cells), strict=True))
+            depths = CellDepths(self.depths, lattice.cells, self.projection, 2 * step)
+            for forecast, own in forecasts.items():
+                weights = cache(partial(self._spectra_of_weights, lattice, forecast))
+                for group in own:
+                    spectra = sum(
+                        lattice.spectrum_of_map(maps[group] * shares) * weights(group.later, depth)
+                        for depth, shares in depths.shares(group.parent_depth).items()
+                    )
+                    found[group] += lattice.at_sites(np.asarray(spectra))
+        return {group: np.maximum(sums, 0) for group, sums in found.items()}
 
-    def _nearby_depths(self, lattice: Lattice) -> tuple[Floats, Floats]:
-        """Of the earthquakes around some places, and the place that stands for each cell."""
-        x, y = (np.round(each / _DEPTH_MAP_KM) for each in (lattice.cells.x, lattice.cells.y))
-        place_of_cell, places = pd.factorize(x + 1j * y)
-        degrees = self.projection.to_degrees(
-            _DEPTH_MAP_KM * places.real, _DEPTH_MAP_KM * places.imag
-        )
-        return self.depths.around(*np.nan_to_num(degrees, posinf=0)), place_of_cell
-
-    def _band(
-        self,
-        lattice: Lattice,
-        forecast: WindowForecast,
-        maps: Floats,
-        nearby: Floats,
-        place_of_cell: Floats,
+    def _spectra_of_weights(
+        self, lattice: Lattice, forecast: WindowForecast, later: float, depth: int
     ) -> Floats:
-        """One lattice's part of a window's sums."""
-
-        @cache
-        def weights(later: float, depth: int) -> Floats:
-            return lattice.spectra_of_weights(self._weights(forecast, later, depth))
-
-        found = []
-        for group, by_cell in zip(forecast.groups, maps, strict=True):
-            is_steady = group is forecast.steady
-            later = forecast.later_of_steady if is_steady else forecast.later_of_aftershocks
-            spectra = sum(
-                lattice.spectrum_of_map(by_cell * shares[place_of_cell]) * weights(later, depth)
-                for depth, shares in enumerate(group.depth_shares(nearby))
-                if shares.max() > _NEGLIGIBLE
-            )
-            found.append([[lattice.at_sites(each) for each in kind] for kind in spectra])
-        return np.array(found)
+        return lattice.spectra_of_weights(self._weights(forecast, later, depth))
 
     @cached_property
     def _weights(self) -> Callable[[WindowForecast, float, int], Floats]:
@@ -134,23 +113,24 @@ def _merged(groups: list[Group], lattice: Lattice) -> tuple[Sources, Floats]:
     """
     sources = Sources.joined([group.sources for group in groups])
     expected = np.concatenate([group.expected for group in groups])
-    scale = np.maximum(sources.d, lattice.km_from_sites(sources.x, sources.y) / 4)
-    side = 2 ** np.floor(np.log2(np.maximum(scale, lattice.step) / 3))
-    elongation = np.array([sources.shapes[0] - sources.shapes[2], 2 * sources.shapes[1]])
-    keys = side, sources.x // side, sources.y // side, np.log(sources.d) // 0.4, *elongation.round()
-    kernel = (
-        pd.DataFrame(dict(enumerate(keys)))
-        .groupby([*range(len(keys))], sort=False)
-        .ngroup()
-        .to_numpy()
-    )
+    group = np.arange(len(groups)).repeat([len(each.expected) for each in groups])
+    x, y = atlas.beside(sources.x, sources.y, lattice.sites[0, 0])
+    is_own = atlas.is_on_own_chart(sources.x, sources.y) & np.isfinite(x + y)
+    rows = np.flatnonzero(is_own & (expected > _NOTHING))
+    sources, expected, group = sources[rows], expected[rows], group[rows]
 
-    weights = np.maximum(expected, 1e-100)
+    km = lattice.km_from_sites(x[rows], y[rows])
+    side = 2 ** np.floor(np.log2(np.maximum(np.maximum(sources.d, km / 4), lattice.step) / 3))
+    elongation = np.array([sources.shapes[0] - sources.shapes[2], 2 * sources.shapes[1]])
+    keys = side, sources.x // side, sources.y // side, np.log(sources.d) // 0.2, *elongation.round()
+    table = pd.DataFrame(dict(enumerate(keys)))
+    kernel = table.groupby(list(table), sort=False).ngroup().to_numpy()
+
+    weights = expected / np.bincount(group, expected)[group]  # so that a day counts as a year does
     x, y, d, *shape = (
         np.bincount(kernel, weights * each) / np.bincount(kernel, weights)
         for each in (sources.x, sources.y, sources.d, *sources.shapes)
     )
-    group = np.arange(len(groups)).repeat([len(each.expected) for each in groups])
     strength = np.bincount(kernel * len(groups) + group, expected, len(x) * len(groups))
     shapes = np.array(shape) / np.sqrt(shape[0] * shape[2] - shape[1] ** 2)
-    return Sources(x, y, d, shapes), strength.reshape(len(x), -1)
+    return Sources(x, y, d, shapes), strength.reshape(len(x), len(groups))
