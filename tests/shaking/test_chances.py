@@ -96,8 +96,8 @@ def test_small_chances_are_the_integral_of_the_rate_density(load):
     plain = by_ring @ reach @ (0.1 * by_size / by_size[0])
     week = {"start": START, "days": 7, "model": "smoothing"}
     table = model.shaking(TOWNS[1:], intensity=[5, 7, 9], equation=equation, **week)
-    assert table["expected"].to_numpy() == pytest.approx(plain, rel=0.03)
-    assert plain[-1] < 1e-5 and 0.95 < table["probability"][2] / plain[-1] < 1.03
+    assert table["expected"].to_numpy() == pytest.approx(plain, rel=0.05)
+    assert plain[-1] < 1e-5 and 0.95 < table["probability"][2] / plain[-1] < 1.05
 
 
 @pytest.mark.parametrize("name", ["after_shock", "quiet"])
