@@ -97,7 +97,7 @@ def test_simulated_catalogs_and_the_explanation_hold_what_the_forecast_does(name
     model, query = study().forecaster(name), asked(start, 10, radii=(40,))
     (count,), parts = model.counts(query)[0], model.components(query)
     drawn, _ = model.continuations(query.windows).simulate(3000, seed=1)
-    inside = np.hypot(*(drawn[:, 3:] - CENTRE).T) < 40
+    inside = np.hypot(*(drawn[:, 3:5] - CENTRE).T) < 40
     assert inside.sum() / 3000 == pytest.approx(count.mean, rel=0.07)
     for kind, influence in model.influences(query.windows, query.edges).items():
         total = influence.expected @ influence.sources.mass_in(query.cells)

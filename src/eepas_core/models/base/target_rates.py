@@ -41,9 +41,8 @@ class TargetRates:
         for since, until, mc in self.data.completeness.eras(t[0], np.inf, limits.m0):
             spans = spans_between(since, until, self._holes)
             first, last = np.exp((np.minimum(spans[..., None], seen) - seen) / self.memory_days)
-            days += (
-                np.exp(-limits.beta * (mc - limits.m0)) * self.memory_days * (last - first).sum(0)
-            )
+            recorded = np.exp(-limits.beta * (mc - limits.m0))
+            days += recorded * self.memory_days * (last - first).sum(axis=0)
         events = self._weighted_counts[1, np.searchsorted(t, starts)]
         return (events * np.exp((t[0] - seen) / self.memory_days) + 0.5) / np.maximum(days, 1)
 
