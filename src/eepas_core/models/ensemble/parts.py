@@ -17,9 +17,10 @@ from eepas_core.models.ensemble.records import Form
 from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.models.swarms.activity import LocalActivity
+from eepas_core.region import atlas
 
 Kernels = list[tuple[Sources, Floats]]  # with what each kernel expects over the whole plane
-_LATTICE_STEPS = 50
+_LATTICE_STEPS, _POINTS_ON_SPHERE = 50, 20_000
 
 
 class Part(ABC):
@@ -66,8 +67,17 @@ class Uniform(Steady):
         return np.tile(query.cells.area / self.region.area, (query.shape[0], 1))
 
     def new_sequences(self, window: Floats, factor: float) -> Kernels:
-        """A lattice of kernels around R."""
+        """A lattice of kernels around R, or over the whole sphere if R is on the atlas."""
         region, step = self.region, self.region.radius.item() / _LATTICE_STEPS
+        if atlas.holds(region.x):
+            points = np.arange(_POINTS_ON_SPHERE) + 0.5  # Fibonacci's lattice
+            longitude = 180 * (3 - 5**0.5) * points
+            latitude = np.degrees(np.arcsin(2 * points / len(points) - 1))
+            charts = atlas.chart_at(longitude, latitude)
+            x, y = atlas.on_chart(atlas.unit_vectors(longitude, latitude), charts)
+            area = np.full(len(points), 4 * np.pi * atlas.RADIUS_KM**2 / len(points))
+            lattice = Sources.round(x, y, np.sqrt(area) / 2)
+            return [(lattice, factor * self.in_region(window) * area / region.area)]
         steps = np.indices((2 * _LATTICE_STEPS + 1,) * 2).reshape(2, -1) - _LATTICE_STEPS
         east, north = step * steps
         lattice = Sources.round(region.x + east, region.y + north, np.full(len(east), step / 2))
