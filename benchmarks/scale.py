@@ -1,5 +1,11 @@
-"""How each stage grows with the catalog, on simulated studies run through the workflow."""
+"""How each stage grows with the catalog, on simulated studies run through the workflow.
 
+python benchmarks/scale.py [STUDY ...]
+
+It runs the named studies, such as Largest, or else all. Stages are in seconds of processor time.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
@@ -25,23 +31,27 @@ STUDIES = {
 }
 
 
-def main(scratch: Path) -> None:
+def main(scratch: Path, names: list[str]) -> None:
     run_workflow(shipped("config"), scratch / "compiling")
     columns = {}
-    for number, (name, changes) in enumerate(STUDIES.items()):
-        run = run_workflow(merged(shipped("config"), DEFAULT_FIT, changes), scratch / str(number))
+    for number, name in enumerate(names):
+        settings = merged(shipped("config"), DEFAULT_FIT, STUDIES[name])
+        run = run_workflow(settings, scratch / str(number))
         results = scratch / str(number) / "results/demo"
         columns[name] = {
             "Precursors": f"{read_json(results / 'catalog.json')['precursors']:,}",
             "Learning targets": f"{read_json(results / 'eepas.json')['observed']:,}",
-            **{f"`{stage}`, s": f"{seconds:.1f}" for stage, seconds in run.stages.items()},
+            **{
+                f"`{stage}`": f"{seconds:.0f}" for stage, seconds in run.processor_by_script.items()
+            },
+            "Processor time, s": f"{run.processor_seconds:.0f}",
             "Whole run, s": f"{run.seconds:.0f}",
             "Peak GB": f"{run.peak_gb:.1f}",
         }
-    rows = [[key, *(column[key] for column in columns.values())] for key in columns["Largest"]]
+    rows = [[key, *(column.get(key, "") for column in columns.values())] for key in columns[name]]
     print_table(rows, ["Simulated", *columns])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        main(Path(folder))
+        main(Path(folder), sys.argv[1:] or list(STUDIES))

@@ -107,6 +107,16 @@ def test_pixels_are_right_within_one_per_cent_for_any_width(small, sigma, latitu
         assert found / found.sum() == pytest.approx(expected / expected.sum(), rel=0.01, abs=1e-11)
 
 
+@pytest.mark.parametrize("sigma_A", [0.7, 1.5, 6])
+def test_the_short_cuts_for_very_many_precursors_move_no_pixel_much(small, sigma_A, monkeypatch):
+    forecaster = eepas_of(small, sigma_A=sigma_A, mu=0.1)
+    (careful,) = on_grid(forecaster, small)
+    monkeypatch.setattr("eepas_core.models.eepas.rates._MANY_PRECURSORS", 0)
+    (rough,) = on_grid(forecaster, small)
+    assert 0 < np.abs(rough["eepas"].rates / careful["eepas"].rates - 1).max() < 0.01
+    assert rough["eepas"].total == pytest.approx(careful["eepas"].total, rel=1e-4)
+
+
 @pytest.mark.parametrize("sigma_A", [0.01, 1.5, 30])
 def test_pixels_add_up_to_the_region_and_the_two_modes_agree(small, sigma_A):
     fast = eepas_of(small, sigma_A=sigma_A, mu=0.1)
