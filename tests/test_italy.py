@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from studies import ROOT, InProcess, snakemake
+from studies import ROOT, InProcess, run_here
 
 from eepas_core import read_catalog
 from eepas_core.artefacts import read_json
@@ -42,7 +42,7 @@ def fitted(shared):
 def run_study(folder, settings, catalog, *targets):
     settings["catalog"]["path"] = str(catalog)
     (folder / "study.yaml").write_text(yaml.safe_dump(settings))
-    snakemake(folder, *targets)
+    run_here(folder, *targets)
     return folder / "results" / settings["study"]
 
 

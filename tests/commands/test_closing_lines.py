@@ -5,7 +5,7 @@ import re
 import pytest
 import xarray as xr
 from simulated_catalogs import as_read, during
-from studies import eepas, write_study
+from studies import eepas, run_here, write_study
 
 import eepas_core
 from eepas_core.artefacts import read_json
@@ -31,9 +31,10 @@ def run(small, tmp_path_factory):
         "uncertainty": {"enabled": False},
         "forecast": {"window_months": 36},
     }
+    run_here(write_study(folder, changes), "evaluate", "export")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONIOENCODING", "ascii")
-        printed = eepas(write_study(folder, changes), "run", "evaluate", "export", RIVALS)
+        printed = eepas(folder, "run", "evaluate", "export", RIVALS)
     return printed.split("\nsmall\n")[1].splitlines(), folder / "results/small"
 
 

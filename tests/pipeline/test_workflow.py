@@ -163,9 +163,8 @@ def test_a_sweep_with_a_download_and_split_starts_ends_in_a_table(small, tmp_pat
             "models": [],
             "sweep": {"eepas.stages": [[stage], [stage | {"jobs": 2}]]},
         }
-        printed = eepas(
-            write_study(tmp_path / "sweep", changes), "run", "results/small/comparison.csv"
-        )
+        run_here(write_study(tmp_path / "sweep", changes), "fit", "evaluate")
+        printed = eepas(tmp_path / "sweep", "run", "results/small/comparison.csv")
         server.shutdown()
     table = pd.read_csv(tmp_path / "sweep/results/small/comparison.csv", index_col="study")
     assert list(table.index) == ["small+stages_1", "small+stages_2"] and "gain over PPE" in printed
