@@ -84,6 +84,7 @@ def test_the_workflow_matches_table_2_with_no_typed_parameter(shared, tmp_path):
 def test_six_keys_take_southern_california_to_a_report(shared, tmp_path):
     shipped = yaml.safe_load((ROOT / "config/socal.yaml").read_text())
     settings = shipped | {"catalog": {}, "regions": {"testing": shipped["regions"]["testing"]}}
+    settings["periods"]["testing_end"] = "2004-01-01"  # Italy's test has the long run of windows
     results = run_study(tmp_path, settings, shared / "data/socal_1932_2018.csv.gz")
     assert read_json(results / "eepas.json")["converged"]
     assert read_json(results / "evaluation.json")["status"] == "tested"
