@@ -156,6 +156,14 @@ def test_towns_near_the_edge_or_beyond_it_are_marked(quiet):
     assert "too low for edge." in texts and "blank: out." in texts
 
 
+def test_a_town_is_marked_if_the_catalog_was_cut_at_the_testing_regions_edge(load, quiet):
+    model = load(change=lambda events: events.assign(longitude=-21 - abs(events["longitude"] + 21)))
+    town, week = TOWNS[:1].assign(lon=-21.25), {"start": START, "days": 7, "model": "smoothing"}
+    assert quiet.shaking(town, **week)["note"].item() == ""
+    with pytest.warns(UserWarning, match="too low for near"):
+        assert 0.3 < model.shaking(town, **week)["share_without_data"].item() < 0.5
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

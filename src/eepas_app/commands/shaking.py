@@ -36,7 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--days", **several(float), help="the horizon in days; 0.25 is six hours")
 
     add = parser.add_argument_group("how hard").add_argument
-    add("--intensity", **several(str), help="Modified Mercalli, as 7 or V,VI,VII (default: VI)")
+    add(
+        "--intensity",
+        type=lambda text: text.split(","),
+        action="extend",
+        metavar="N",
+        help="Modified Mercalli, as 7 or V,VI,VII (default: VI)",
+    )
     add("--equation", type=_absolute, metavar="FILE", help="your own, as a table or in Python")
     add("--min-magnitude", type=float, default=5.0, help="the smallest that counts (default: 5)")
 
@@ -72,7 +78,7 @@ def _answer(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
     from eepas_app.commands.answers import say, say_as_json
     from eepas_app.exports.shaking_map import map_grid, write_shaking_map
     from eepas_core.answers import wording
-    from eepas_core.region.places import Town, read_places
+    from eepas_core.region.places import Area, Town, read_places
     from eepas_core.shaking.question import Question
     from eepas_core.shaking.table import shaking_notices, shaking_table
 
@@ -81,12 +87,13 @@ def _answer(fitted: "FittedStudy", arguments: argparse.Namespace) -> None:
         fitted, *asked, arguments.model, arguments.equation, arguments.min_magnitude
     )
     point = None if arguments.lon is None else Town("point", arguments.lon, arguments.lat)
-    places = [point] if point else []
+    places: list[Town | Area] = [point] if point else []
     if arguments.places:
         places = read_places(arguments.places, arguments.name_column, as_points=True)
     equation = arguments.equation.name if arguments.equation else "Allen, Wald & Worden (2012)"
     grid = arguments.map and map_grid(fitted, point, arguments.radius_km, arguments.cell_degrees)
-    table, files, notices = None, [], []
+    files: list[Path] = []
+    table, notices = None, []
     with wording.raised_warnings() as raised:
         if places:
             table = shaking_table(fitted, places, question)

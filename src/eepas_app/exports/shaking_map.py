@@ -23,7 +23,8 @@ from eepas_core.region.grid import Grid
 from eepas_core.region.outlines import Shape
 from eepas_core.region.places import Town
 from eepas_core.region.regions import Region
-from eepas_core.shaking.chances import NOTABLE_SHARE_OUTSIDE, SURROUNDINGS_KM
+from eepas_core.shaking.chances import NOTABLE_SHARE_OUTSIDE
+from eepas_core.shaking.coverage import SURROUNDINGS_KM
 from eepas_core.shaking.equations import roman
 from eepas_core.shaking.question import Question
 from eepas_core.shaking.table import near_edge_notice
@@ -86,7 +87,9 @@ def write_shaking_map(
         )
         for (w, (_, end)), (i, intensity) in layers
     ]
-    bands += [(f"Share of the area within {SURROUNDINGS_KM:g} km beyond S", answer.share_outside)]
+    bands += [
+        (f"Share of the area within {SURROUNDINGS_KM:g} km with no data", answer.share_outside)
+    ]
     tags = {"start": answer.windows[0][0], "model": question.model, "equation": equation}
     tags |= {"min_magnitude": f"{question.min_magnitude:g}", "simulated": str(simulated).lower()}
     files = [Path(f"{stem}.tif")]

@@ -11,7 +11,6 @@ where the mean is over one more gamma factor c, which all aftershocks share.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,16 +25,15 @@ from eepas_core.fitted.widening import with_data
 from eepas_core.models.etas.parameters import Pooled, RateErrors
 from eepas_core.periods import Window
 from eepas_core.region import atlas
-from eepas_core.region.regions import Region
+from eepas_core.shaking.coverage import share_uncovered
 from eepas_core.shaking.equations import SMALLEST_MAGNITUDE, Equation, allen_wald_worden
 from eepas_core.shaking.reaching import Reaching
 from eepas_core.shaking.sources import Group, WindowForecast
 
-SURROUNDINGS_KM, NOTABLE_SHARE_OUTSIDE = 100.0, 0.25
+NOTABLE_SHARE_OUTSIDE = 0.25
 
 _MODELS = ("ensemble", "etas", "smoothing")  # which forecast earthquakes of every size
 _BLOCK_KM, _WINDOWS_AT_ONCE = 2000.0, 4  # these bound the memory
-_SEEDS, _KM_PER_DEGREE = 40, 111.2
 _FACTORS = np.exp(np.arange(-20, 4, 0.4))  # the values of c
 
 
@@ -43,20 +41,7 @@ _FACTORS = np.exp(np.arange(-20, 4, 0.4))  # the values of c
 class Chances:
     probability: Floats  # [site, window, intensity]
     expected: Floats  # the same, of earthquakes that reach the intensity
-    sites: Floats  # rows longitude, latitude
-    neighborhood: Region
-
-    @cached_property
-    def share_outside(self) -> Floats:
-        """For each site, the share of the area within 100 km that lies beyond S."""
-        (longitude, latitude), inside = self.sites, np.zeros(self.sites.shape[1])
-        for seed in np.arange(_SEEDS) + 0.5:  # they fill a circle evenly, as a sunflower's do
-            offset = SURROUNDINGS_KM / _KM_PER_DEGREE * np.sqrt(seed / _SEEDS)
-            angle = np.pi * (3 - 5**0.5) * seed
-            east = offset * np.cos(angle) / np.cos(np.radians(latitude))
-            north = np.clip(latitude + offset * np.sin(angle), -89.9, 89.9)
-            inside += self.neighborhood.contains(longitude + east, north)
-        return 1 - inside / _SEEDS
+    share_outside: Floats  # [site], as `share_uncovered` gives it
 
 
 def shaking_model(fitted: FittedStudy, chosen: str | None) -> str:
@@ -112,7 +97,7 @@ def shaking_chances(
                     chance = _at_least_one(own, clusters, errors, min_magnitude - m0)
                     probability[block, window] = chance.T
                     expected[block, window] = earthquakes.sum(axis=0).T
-    return Chances(probability, expected, degrees, data.regions.neighborhood)
+    return Chances(probability, expected, share_uncovered(fitted, *degrees))
 
 
 def with_all_events(fitted: FittedStudy) -> FittedStudy:

@@ -48,4 +48,4 @@ class CellDepths:
         index, below = above * squares + np.arange(squares)[:, None], weights * (position - above)
         shares = np.bincount(index.ravel(), (weights - below).ravel(), count * squares)
         shares += np.bincount(index.ravel() + squares, below.ravel(), count * squares)
-        return shares.reshape(count, squares)
+        return np.asarray(shares, float).reshape(count, squares)

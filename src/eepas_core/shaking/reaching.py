@@ -133,4 +133,4 @@ def _merged(groups: list[Group], lattice: Lattice) -> tuple[Sources, Floats]:
     )
     strength = np.bincount(kernel * len(groups) + group, expected, len(x) * len(groups))
     shapes = np.array(shape) / np.sqrt(shape[0] * shape[2] - shape[1] ** 2)
-    return Sources(x, y, d, shapes), strength.reshape(len(x), len(groups))
+    return Sources(x, y, d, shapes), np.asarray(strength, float).reshape(len(x), len(groups))

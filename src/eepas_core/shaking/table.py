@@ -9,11 +9,12 @@ from eepas_catalog.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.periods import days_between
 from eepas_core.region.places import Area, Town
-from eepas_core.shaking.chances import NOTABLE_SHARE_OUTSIDE, SURROUNDINGS_KM
+from eepas_core.shaking.chances import NOTABLE_SHARE_OUTSIDE
+from eepas_core.shaking.coverage import SURROUNDINGS_KM
 from eepas_core.shaking.question import Question
 
 _OUTSIDE = "outside the study's region: no forecast"
-_NEAR_EDGE = "near the edge of the study's region: may be too low"
+_NEAR_EDGE = "near the edge of the study's data: may be too low"
 _NAMES_IN_A_WARNING = 5
 
 
@@ -43,7 +44,7 @@ def shaking_table(
             "model": question.model,
             "probability": answer.probability.ravel(),
             "expected": answer.expected.ravel(),
-            "share_outside_neighborhood": answer.share_outside[place],
+            "share_without_data": answer.share_outside[place],
             "note": notes[place],
         }
     )
@@ -66,8 +67,8 @@ def shaking_notices(table: pd.DataFrame, places: list[Town | Area]) -> Iterator[
 def near_edge_notice(where: str) -> str:
     return (
         f"The chances may be too low for {where}. Over {NOTABLE_SHARE_OUTSIDE:.0%} of the area "
-        f"within {SURROUNDINGS_KM:g} km lies beyond the study's neighborhood region, where it "
-        "knows few earthquakes. Raise `regions.margin_km`, with a catalog that is as wide."
+        f"within {SURROUNDINGS_KM:g} km lies beyond the study's neighborhood region or its "
+        "catalog. Give it a wider catalog, and a `regions.margin_km` of 100 or more."
     )
 
 
