@@ -18,7 +18,7 @@ from eepas_core.region.projection import GEOD
 _SMALLEST_RADIUS_KM = 10
 _SEQUENCE_DAYS, _SEQUENCE_MARGIN_KM = 60, 30  # within which a smaller event is an aftershock
 _RIVAL_DAYS = 30  # before the latest large earthquake, in which a greater one may still lead
-_NOTABLE_ACTIVITY = 0.1  # of the mainshock's
+NOTABLE_ACTIVITY = 0.1  # of the mainshock's
 _COMPARABLE = 1.0  # a shock at most this much smaller than the mainshock is a second one
 _NEARBY_KM = 300  # beyond the zone
 _TIME_TOLERANCE = timedelta(minutes=2)  # agencies' origin times differ by seconds
@@ -95,7 +95,7 @@ def latest_mainshocks(data: Dataset, m_target: float, start: str) -> list[Mainsh
     depth = np.nan_to_num(data.catalog["depth"].to_numpy(float)[recent])
     by_depth = np.interp(depth, *_PRODUCTIVITY_BY_DEPTH)
     to_come = np.bincount(mainshocks, by_depth * activity(events[recent], now))
-    notable = {mainshocks[-1], *np.flatnonzero(to_come >= _NOTABLE_ACTIVITY * to_come.max())}
+    notable = {mainshocks[-1], *np.flatnonzero(to_come >= NOTABLE_ACTIVITY * to_come.max())}
     return [Mainshock.in_row(data, row) for row in sorted(notable, key=lambda row: -to_come[row])]
 
 
@@ -120,10 +120,18 @@ def other_large_shocks(data: Dataset, mainshock: Mainshock, start: str) -> list[
     rows = np.flatnonzero(is_recent & (smaller_by <= 2 * _COMPARABLE))
     rows = rows[_km_from(own, events, rows) <= zone_radius_km(mainshock.magnitude) + _NEARBY_KM]
     to_come = activity(events[rows], now) / activity(events[own : own + 1], now)
-    least = np.where(smaller_by[rows] <= _COMPARABLE, _NOTABLE_ACTIVITY, 1)
+    least = np.where(smaller_by[rows] <= _COMPARABLE, NOTABLE_ACTIVITY, 1)
     is_notable = (to_come >= least) & (rows != own)
     most_active_first = rows[is_notable][np.argsort(-to_come[is_notable])]
     return [Mainshock.in_row(data, row) for row in most_active_first]
+
+
+def times_meant(given: str) -> tuple[datetime, datetime]:
+    """The whole of a day, or the minutes around a time."""
+    when = moment(given, "mainshock's time")
+    if len(given) <= len("2016-08-24"):
+        return when, when + timedelta(days=1)
+    return when - _TIME_TOLERANCE, when + _TIME_TOLERANCE
 
 
 def named_mainshock(data: Dataset, given: str, start: str) -> Mainshock:
@@ -131,9 +139,8 @@ def named_mainshock(data: Dataset, given: str, start: str) -> Mainshock:
 
     Of two large ones within those minutes, it is the one whose time is nearer.
     """
-    when, is_day = moment(given, "mainshock's time"), len(given) <= len("2016-08-24")
-    first = when if is_day else when - _TIME_TOLERANCE
-    last = when + (timedelta(days=1) if is_day else _TIME_TOLERANCE)
+    when, (first, last) = moment(given, "mainshock's time"), times_meant(given)
+    is_day = first == when
     times = data.catalog["time"]
     rows = np.flatnonzero((times >= first) & (times < last))
     if not len(rows):

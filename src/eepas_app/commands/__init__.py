@@ -11,6 +11,7 @@ from eepas_app.commands import (
     aftershocks,
     catalog,
     export_openquake,
+    fit_world,
     forecast,
     init,
     machine,
@@ -37,6 +38,7 @@ COMMANDS = {
     "openquake": export_openquake,
     "score": score,
     "reproduce": reproduce,
+    "fit-world": fit_world,
 }
 
 

@@ -8,13 +8,8 @@ from eepas_catalog.files import as_typed
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    frozen_model.add_arguments(parser, horizon=False)
+    frozen_model.add_arguments(parser, horizon=False, is_about_mainshock=True)
     add = parser.add_argument
-    add(
-        "--mainshock",
-        metavar="TIME",
-        help="its time in UTC, or its day (default: the latest large earthquake, or a swarm)",
-    )
     add(
         "--radius-km",
         type=float,
@@ -30,11 +25,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from eepas_app.advisory.issue import issue_advisory  # here, so that `eepas --help` is instant
+    # Imported here, so that `eepas --help` is instant.
+    from eepas_app.advisory.anywhere import around_sequence
+    from eepas_app.advisory.issue import issue_advisory
     from eepas_app.advisory.wording import terminal_lines
     from eepas_app.commands.answers import say, say_as_json
 
     fitted = frozen_model.load(arguments)
+    if fitted.world:
+        fitted, arguments.start = around_sequence(
+            fitted, arguments.start, arguments.mainshock, arguments.radius_km
+        )
     issued = issue_advisory(
         fitted,
         start=arguments.start,

@@ -23,7 +23,8 @@ def say(
     `models` are those that gave the answer, by default the best.
     """
     models = models or fitted.models[:1]
-    label = "SIMULATED catalog. " * fitted.data.simulated
+    label = f"{fitted.scenario}\n" if fitted.scenario else ""
+    label += "SIMULATED catalog. " * fitted.data.simulated
     tests = wording.test_lines(fitted, windows, models)
     print(label + "\n".join(answer + tests), file=stream, flush=True)
     for text in wording.all_warnings(fitted, raised, windows):
@@ -41,6 +42,7 @@ def say_as_json(
     """The same for a program, as one object."""
     context = {
         "simulated": fitted.data.simulated,
+        "scenario": fitted.scenario,
         "test": fitted.provenance.test,
         "test_in_words": wording.test_lines(fitted, windows),
         "warnings": wording.all_warnings(fitted, raised, windows),

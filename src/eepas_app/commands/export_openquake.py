@@ -77,6 +77,8 @@ def run(arguments: argparse.Namespace) -> int:
         for text, weight in _weighted(arguments.mechanism).items()
     ]
     fitted = frozen_model.load(arguments)
+    if fitted.world or fitted.scenario:
+        raise InputError("A source model needs a study and its real catalog. Name a study alone.")
     study, weights = fitted.study, _weighted(arguments.model or fitted.models[:1])
     if unknown := [name for name in weights if name not in fitted.models]:
         raise InputError(

@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
     from eepas_app.issuing.request import Request
     from eepas_core.answers.wording import test_lines
 
-    fitted = frozen_model.load(arguments)
+    fitted = frozen_model.load(arguments).mapped(arguments.start)
     request = Request(
         start=arguments.start,
         months=arguments.months,
@@ -80,7 +80,8 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         min_magnitude=arguments.min_magnitude,
     )
-    archive, input_files = archive_of(fitted.study), _input_files(fitted, arguments)
+    archive = archive_of(fitted.study, is_scenario=bool(fitted.scenario))
+    input_files = _input_files(fitted, arguments)
     issue = issue_forecast(fitted, request, archive, input_files, only_if_new=arguments.update)
 
     record, folder = issue.record, as_typed(issue.folder)
@@ -95,6 +96,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         fields = {name: record[name] for name in _IN_JSON.split()}
         fields["warnings"] = list(dict.fromkeys(issue.raised + record["warnings"]))
+        fields["scenario"] = fitted.scenario
         fields["test_in_words"] = test_lines(fitted, [window])
         status = "issued" if issue.is_new else "nothing new"
         machine.print_json(status, {"folder": str(folder)} | fields)
@@ -107,6 +109,8 @@ def _input_files(fitted: "FittedStudy", arguments: argparse.Namespace) -> list[s
     from eepas_core.fitted.saved_model import is_saved
 
     catalogs = arguments.catalog or fitted.study.catalog.paths
+    if fitted.world:
+        return list(catalogs)
     if is_issue(arguments.study):
         return [*catalogs, Path(arguments.study, MODEL_FILE)]
     if is_saved(arguments.study):

@@ -5,22 +5,26 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from eepas_app.commands import machine
+from eepas_app.commands import machine, typed_mainshock
 from eepas_app.commands.study_file import enter_study
 from eepas_catalog.errors import InputError
 
 if TYPE_CHECKING:
     from eepas_catalog.download.update import Update
+    from eepas_core.catalog.typed_shock import TypedShock
     from eepas_core.fitted.fitted_study import FittedStudy
     from eepas_core.study.study import Study
 
 
-def add_arguments(parser: argparse.ArgumentParser, horizon: bool = True) -> None:
+def add_arguments(
+    parser: argparse.ArgumentParser, horizon: bool = True, is_about_mainshock: bool = False
+) -> None:
     """A command that has horizon flags of its own, or none, passes `horizon=False`."""
     parser.add_argument(
         "study",
         nargs="?",
-        help="a study file, its folder (default: here), a saved model, or an issue's folder",
+        help="a study file, its folder (default: here), a saved model, an issue's folder, or "
+        "`world`: the built-in model for any place",
     )
     parser.add_argument(
         "--start",
@@ -32,6 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser, horizon: bool = True) -> None
         unit.add_argument("--months", type=int, help="the horizon (default: the study's window)")
         unit.add_argument("--days", type=float, help="the horizon in days, which may be a fraction")
     add_catalog_arguments(parser)
+    parser.add_argument(
+        "--fdsn",
+        metavar="URL",
+        help="the event service that `world` is updated from (default: the USGS's)",
+    )
+    typed_mainshock.add_arguments(parser, is_about_mainshock)
     parser.add_argument(
         "--results", type=_absolute, metavar="FOLDER", help="the run to take the parameters from"
     )
@@ -87,16 +97,49 @@ def update(source: Path, everything: bool = False, accept_deletions: bool = Fals
 def load(arguments: argparse.Namespace) -> "FittedStudy":
     """Also turns a `start` of `now` or `tomorrow` into a time, once the slow steps are over."""
     from eepas_catalog import clock
+    from eepas_core.fitted.world_file import world_file
+
+    shock = typed_mainshock.read(arguments)
+    if file := world_file(arguments.study):
+        fitted = _load_world(file, shock, arguments)
+    else:
+        fitted = _load_study(shock, arguments)
+    arguments.start = clock.start_from_word(arguments.start)
+    if shock:
+        arguments.start = typed_mainshock.start_after(shock, fitted, arguments.start)
+    return fitted
+
+
+def _load_study(shock: "TypedShock | None", arguments: argparse.Namespace) -> "FittedStudy":
     from eepas_core.api.loading import load_fitted
+    from eepas_core.api.scenario import supposing
     from eepas_core.catalog.downloads import update_catalog
 
+    if arguments.fdsn:
+        raise InputError("--fdsn is for `world`. A study names its service in `catalog.fdsn`.")
     source = enter(arguments.study)
     newer = {"catalog": {"end": None}} if arguments.catalog or arguments.update else {}
     if arguments.update:
         print(update_catalog(study_to_update(source, newer)).in_words(), file=sys.stderr)
     fitted = load_fitted(source, arguments.catalog, arguments.results, newer)
-    arguments.start = clock.start_from_word(arguments.start)
-    return fitted
+    return supposing(fitted, shock) if shock else fitted
+
+
+def _load_world(
+    file: Path, shock: "TypedShock | None", arguments: argparse.Namespace
+) -> "FittedStudy":
+    from eepas_catalog import clock
+    from eepas_core.world.download import USGS, download_recent
+    from eepas_core.world.study import load_world
+
+    catalog: Any = arguments.catalog
+    if arguments.fdsn and not arguments.update:
+        raise InputError("--fdsn names the service for --update. Add --update.")
+    if arguments.update:
+        start = clock.start_from_word(arguments.start)
+        catalog = download_recent(arguments.fdsn or USGS, start, arguments.mainshock)
+        arguments.start = arguments.start or "now"
+    return load_world(file, catalog, arguments.results, shock)
 
 
 def _absolute(name: str) -> Path:

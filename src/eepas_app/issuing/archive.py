@@ -33,8 +33,9 @@ _UNFINISHED = ".unfinished-"
 _ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
-def archive_of(study: Study) -> Path:
-    return Path("results", study.study, "issued")
+def archive_of(study: Study, is_scenario: bool = False) -> Path:
+    """Scenarios are kept apart, where nothing scores them and they replace no real issue."""
+    return Path("results", study.study, "scenarios" if is_scenario else "issued")
 
 
 def window_name(window: Window) -> str:

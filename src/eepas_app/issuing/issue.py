@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ def issue_forecast(
 ) -> Issue:
     """With `only_if_new`, nothing is written if the window's newest issue is this one already."""
     names, formats = request.chosen_models(fitted), request.formats_by_model(fitted)
+    if fitted.world:  # it has no reference to be scored against
+        formats = {name: formats[name] for name in names}
     with raised_warnings() as raised:
         window = fitted.window(request.start, request.months, request.days, names)
     raised = list(dict.fromkeys(raised + fitted.timeliness(window)))
@@ -59,8 +62,11 @@ def issue_forecast(
             forecasts = fitted.forecasts(window, list(formats), with_counts=True)
             record = _numbers(fitted, {name: forecasts[name] for name in names}, window)
         for name, forecast in forecasts.items():
+            if fitted.scenario:  # so that each file is labelled, wherever it is taken
+                forecast = replace(forecast, simulated=True)
             write_forecast_files(forecast, formats[name], unfinished, fitted.study)
-        keep_model(fitted, unfinished)
+        if not fitted.scenario:
+            keep_model(fitted, unfinished)
         raised = list(dict.fromkeys(raised + raised_later))
         test = fitted.provenance.test
         recent = recent_in_words(fitted, record["recent_earthquakes"])
@@ -79,6 +85,7 @@ def issue_forecast(
             "findings": fitted.health.findings,
             "warnings": list(dict.fromkeys(raised + fitted.warnings + recent)),
             "simulation": simulation,
+            "scenario": fitted.scenario,
             "recipe_sha256": digest,
         }
         write_json(unfinished / FORECAST_FILE, record)

@@ -19,7 +19,7 @@ from eepas_catalog.files import checksum
 from eepas_core.answers.wording import raised_warnings
 from eepas_core.api.loading import load_fitted
 from eepas_core.fitted.issued_model import is_issue
-from eepas_core.forecast.gridded import Forecast, read_forecast
+from eepas_core.forecast.gridded import Forecast, read_as_stored
 from eepas_core.models.revisions import superseded
 from eepas_core.records import Real, Result
 
@@ -60,13 +60,16 @@ def reproduce(folder: Path) -> Reproduction:
         )
     check_unchanged(folder)
     record = read_issue_record(folder)
+    if record.get("scenario"):
+        raise InputError(f"{folder}: a scenario is no issue, and its model is not kept with it.")
     if not is_issue(folder):
         raise InputError(
             f"{folder}: it was issued by eepas {record['eepas_version']}, and its model and "
             "catalog are not kept with it. Run that release's `eepas forecast`, with the same "
             "`--start` and the catalog of that time."
         )
-    fitted, corrected = load_fitted(folder, None, None, {}), superseded(record["models"])
+    fitted = load_fitted(folder, None, None, {}).mapped(record["start"])
+    corrected = superseded(record["models"])
     stored = {path.stem: path for path in sorted(folder.glob("*.parquet"))}
     names = [name for name in fitted.models if name in stored and name not in corrected]
     simulation = record["simulation"]
@@ -84,7 +87,7 @@ def reproduce(folder: Path) -> Reproduction:
         simulated=record["simulated"],
         release=record["eepas_version"],
         versions=record["versions"],
-        models={name: _compared(read_forecast(stored[name]), remade[name]) for name in names},
+        models={name: _compared(read_as_stored(stored[name]), remade[name]) for name in names},
         not_remade=[name for name in stored if name not in fitted.models],
         superseded=[name for name in corrected if name in used],
         has_same_catalogs=has_same_catalogs,

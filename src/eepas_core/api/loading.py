@@ -33,6 +33,7 @@ from eepas_core.fitted.live_catalog import with_download_time
 from eepas_core.fitted.parameters import Parameters, model_settings, read_run, with_earlier_run
 from eepas_core.fitted.saved_model import Saved, is_saved, read_saved
 from eepas_core.fitted.staleness import last_run, staleness
+from eepas_core.fitted.world_file import world_file
 from eepas_core.forecast.windows import first_unseen_day
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.from_study import dataset_of, thresholds_of
@@ -115,7 +116,8 @@ def load_model(study: StudySource, catalog: Any = None, results: str | Path | No
     """A model with no fit: from the folder `results`, the study's `frozen`, or its own last run.
 
     `study` may also be a file that `Model.save` wrote, or the folder of an issued forecast.
-    `catalog` replaces its own, for example with a newer one.
+    `catalog` replaces its own, for example with a newer one. `"world"` is the built-in model for
+    any place, and its `catalog` may be any list of recent events.
 
     >>> model.save("model.parquet")
     >>> eepas.load_model("model.parquet").parameters == model.parameters
@@ -139,6 +141,10 @@ def load_fitted(
     own_folder: Path | None = None,
 ) -> FittedStudy:
     """`own_folder` is the study's results folder, where that is not the usual one."""
+    if file := world_file(study):
+        from eepas_core.world.study import load_world  # a study need not import it
+
+        return load_world(file, catalog, results)
     if is_stored_model(study):
         if results:
             raise InputError(f"{study} is a saved model, with its own parameters. Drop `results`.")
@@ -168,7 +174,7 @@ def load_fitted(
     folders, regions = [run.path.parent, own_folder] if run else [own_folder], loaded.data.regions
     again = _fitted_again(typed, loaded.data)
     loaded = loaded._replace(study=again.applied_to(typed))
-    stored, weights = _frozen_parameters(loaded)
+    stored, weights = frozen_parameters(loaded.study, loaded.data)
     as_stored = stored.model_copy(update={"models": typed.frozen.models or {}})
     provenance = FitProvenance(
         past=past,
@@ -240,7 +246,9 @@ def _open_stored_model(path: str, catalog: Any) -> FittedStudy:
     again = _fitted_again(as_fitted, own.data, is_stored=True)
     loaded = loaded._replace(study=again.applied_to(loaded.study))
     provenance = saved.pedigree.after(again)
-    fitted = _from_frozen(loaded, *_frozen_parameters(loaded), provenance, again, shortfall)
+    fitted = _from_frozen(
+        loaded, *frozen_parameters(loaded.study, loaded.data), provenance, again, shortfall
+    )
     if catalog is not None:
         return fitted
     found_since = saved.health.warnings + left_out(loaded.study, fitted.models)
@@ -303,9 +311,8 @@ def _frozen_names(study: Study) -> list[str]:
     return [name for name in chosen(study) if study.frozen.of(name)]
 
 
-def _frozen_parameters(loaded: LoadedCatalog) -> tuple[Parameters, pd.DataFrame | None]:
+def frozen_parameters(study: Study, data: Dataset) -> tuple[Parameters, pd.DataFrame | None]:
     """Those of the study's `frozen`, and the weights that they give to EEPAS's precursors."""
-    study = loaded.study
     stored = Parameters(
         parameters=study.frozen.model_dump(exclude={"models"}),
         b_value=float(study.magnitudes.b_value),
@@ -316,7 +323,7 @@ def _frozen_parameters(loaded: LoadedCatalog) -> tuple[Parameters, pd.DataFrame 
     if "eepas" not in chosen(study):
         return stored, None
     with threadpool_limits(1):
-        weights = weights_of(study, loaded.data, stored)
+        weights = weights_of(study, data, stored)
     values = stored.parameters | {"mean_weight": weights.attrs["mean_weight"]}
     return stored.model_copy(update={"parameters": values}), weights
 
