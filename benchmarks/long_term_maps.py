@@ -28,8 +28,8 @@ from eepas_core.study.long_term_maps import MapFile
 from eepas_core.study.reading import read_settings
 
 STRAIN = DATA / "strain_rate.csv.gz"
-REGIONS = ("italy", "socal", "greece", "iran", "mexico", "philippines")
-Trial = tuple[LongTermMap, float, float]  # with its gain, and that gain's standard error
+REGIONS = ("italy", "greece", "iran", "philippines")
+Trial = tuple[LongTermMap, float, float]  # with its gain, and its standard error over the years
 
 
 def tried(run: LoadedStudy, source: Path | pd.DataFrame, lowest: float | None = None) -> Trial:
@@ -49,8 +49,11 @@ def tried(run: LoadedStudy, source: Path | pd.DataFrame, lowest: float | None = 
     for start in np.arange(run.learning.end, end - YEAR + 2, YEAR):
         if len(came := events[(events.t >= start) & (events.t < start + YEAR)]):
             query = Query(np.array([[start], [start + YEAR]]), point_cells(came.x, came.y), edges)
-            logs += [*np.log(mapped.rates(query) / mapped.without("own").rates(query)).ravel()]
-    return fit.parameters.maps["own"], np.mean(logs), np.std(logs) / np.sqrt(len(logs))
+            logs.append(np.log(mapped.rates(query) / mapped.without("own").rates(query)).ravel())
+    sums, counts = np.array([(year.sum(), len(year)) for year in logs]).T
+    gain = sums.sum() / counts.sum()
+    error = np.std(sums - gain * counts, ddof=1) / np.sqrt(len(sums)) / counts.mean()
+    return fit.parameters.maps["own"], gain, error
 
 
 def on_grid(run: LoadedStudy, step: float) -> pd.DataFrame:
@@ -106,7 +109,7 @@ def real(studies: dict[str, dict], noise_step: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=["simulated", "regions", "globe"])
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     if "simulated" in options.parts:
         simulated(options.seeds)

@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
@@ -74,9 +75,10 @@ def write_openquake(
         MEAN_LOGIC_TREE: _logic_tree(dict(zip(names, weights, strict=True))),
     }
 
+    numbers = count(1)  # OpenQuake wants no source's id in two files
     for (forecast, _, _), own_groups, own in zip(models, groups, branches, strict=True):
         for name, factors in {"": None, **{b.name: b.factors for b in own if b.name}}.items():
-            content = _source_model(forecast, factors, own_groups, ruptures)
+            content = _source_model(forecast, factors, own_groups, ruptures, next(numbers))
             _write_nrml(content, folder / _file_name(_joined(forecast.model, name)))
     for name, content in logic_trees.items():
         _write_nrml(content, folder / name)
@@ -119,7 +121,9 @@ def _assumptions(
         f"The rates are yearly, and hold only from {forecast.start} up to {forecast.end}. For "
         f"that window, set investigation_time = {_years(forecast):.6g}.",
         f"Magnitudes run from {edges[0]:g} to {edges[-1]:g}, on the catalog's scale. OpenQuake "
-        "takes them as Mw. Smaller and larger earthquakes are left out.",
+        "takes them as Mw. Smaller and larger earthquakes are left out."
+        + " OpenQuake also ignores those under M 2.5."
+        * bool(edges[0] < 2.45),
         "The rates are not declustered, and OpenQuake takes the earthquakes as independent.",
         "Each pixel is a point source at its centre. Sources outside the region are left out, "
         "so hazard is too low near its edge.",
@@ -192,7 +196,7 @@ def _file_name(branch: str) -> str:
 
 
 def _source_model(
-    forecast: Forecast, factors: Floats | None, groups: list[Group], ruptures: Ruptures
+    forecast: Forecast, factors: Floats | None, groups: list[Group], ruptures: Ruptures, number: int
 ) -> Element:
     """Of the branch with those factors, or else of the forecast itself."""
     title, centres = description(forecast)["title"], _centres(forecast.grid)
@@ -208,7 +212,7 @@ def _source_model(
             for sector in np.unique(sectors[group.pixels]):
                 name, is_there = f"{group.name}_{sector}", sectors[group.pixels] == sector
                 pixels, shares = group.pixels[is_there], group.shares[is_there, None]
-                source = SubElement(parent, "multiPointSource", id=name, name=name)
+                source = SubElement(parent, "multiPointSource", id=f"{name}_{number}", name=name)
                 _add_geometry(source, centres[pixels], group, ruptures)
                 _add_rates(source, yearly[pixels] * shares, forecast.grid.magnitude_edges, digits)
                 _add_distributions(source, group, ruptures)
