@@ -21,6 +21,7 @@ _HOMES = {
     "read_forecast": "eepas_core.forecast.gridded",
     "to_pycsep": "eepas_core.forecast.exports.pycsep",
     "write_dat": "eepas_core.forecast.exports.dat",
+    "write_quadtree": "eepas_core.forecast.exports.quadtree",
 }
 __all__ = list(_HOMES)
 

@@ -68,9 +68,13 @@ for number, study in enumerate(LARGE_GRIDS, 1):
 
 
 rule export_dat:
-    """Write the windows in the CSEP format, as NetCDF, and for floatCSEP."""
+    """Write the windows in the CSEP format, as NetCDF, for floatCSEP, and on a quadtree."""
     input:
-        forecasts=results(exported_files),
+        forecasts=results(
+            lambda study: (forecast_files if study.grid_parts else exported_files)(study)
+        ),
+        next_forecasts=results(lambda study: next_files(study) if study.grid_parts else []),
+        regions="results/{study}/regions.json",
         settings=settings_file("export_dat"),
     output:
         folder=directory("results/{study}/exports"),

@@ -8,7 +8,8 @@ from eepas_app.exports.floatcsep import write_floatcsep
 from eepas_app.exports.netcdf import write_windows_netcdf
 from eepas_core.forecast.exports.dat import write_dat
 from eepas_core.forecast.exports.metadata import DepthRange
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.exports.quadtree import write_quadtree
+from eepas_core.forecast.gridded import Forecast, read_as_stored
 from eepas_core.forecast.store import read_windows
 
 
@@ -20,9 +21,17 @@ def export_windows(
 ) -> None:
     """`paths` are each window's files, by model. Each format reads them anew, to spare memory."""
     depths = DepthRange.of(min_depth_km, max_depth_km)
-    _write_dat_files(read_windows(paths), folder, depths)
     write_windows_netcdf(read_windows(paths), folder, depths)
-    write_floatcsep(read_windows(paths), folder / "floatcsep", depths)
+    if not read_as_stored(next(iter(paths[0].values()))).bins:  # a large grid is too much for text
+        _write_dat_files(read_windows(paths), folder, depths)
+        write_floatcsep(read_windows(paths), folder / "floatcsep", depths)
+
+
+def export_quadtrees(paths: Iterable[str], folder: Path) -> None:
+    """Write `quadtree/<model>/<start date>.csv` for each stored forecast."""
+    for forecast in map(read_as_stored, paths):
+        name = f"{forecast.start}.csv".replace(":", "")
+        write_quadtree(forecast, folder / "quadtree" / forecast.model / name)
 
 
 def _write_dat_files(

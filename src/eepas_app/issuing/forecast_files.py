@@ -12,6 +12,7 @@ from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.catalogs import simulated_catalogs, write_catalogs
 from eepas_core.forecast.exports.dat import write_dat
 from eepas_core.forecast.exports.metadata import DepthRange
+from eepas_core.forecast.exports.quadtree import write_quadtree
 from eepas_core.forecast.gridded import Forecast, write_forecast
 from eepas_core.periods import Window
 from eepas_core.study.study import Study
@@ -32,6 +33,8 @@ def write_forecast_files(
         write_netcdf(forecast, path["nc"], depths)
     if "dat" in formats:
         write_dat(forecast, path["dat"], max_depth_km=depths.bottom, min_depth_km=depths.top)
+    if "quadtree" in formats:
+        write_quadtree(forecast, folder / f"{forecast.model}.quadtree.csv")
     if maps := [ending for ending in formats if ending in _MAP_DPI]:
         from eepas_core.plots.forecasts import plot_forecast  # slow to import
 

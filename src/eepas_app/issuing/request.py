@@ -12,6 +12,8 @@ from eepas_core.periods import days_in_words, months_in_words
 from eepas_core.study.issuing import FORMATS
 
 _QUICK_FORMATS = ["parquet", "tif", "nc"]
+_MAIN_FORMATS = [*_QUICK_FORMATS, "dat", "png", "svg", "pdf"]
+_ATLAS_FORMATS = ["parquet", "tif", "png", "quadtree"]
 
 
 @dataclass(frozen=True)
@@ -62,11 +64,13 @@ class Request:
 
     def formats_by_model(self, fitted: FittedStudy) -> dict[str, list[str]]:
         """Parquet is always written, and for the reference too, since `eepas score` reads it."""
-        wanted = self.formats or (FORMATS if self.all_files else fitted.study.issuing.formats)
+        wanted = self.formats or (None if self.all_files else fitted.study.issuing.formats)
+        if wanted is None and fitted.data.regions.testing.is_on_atlas:
+            wanted = _ATLAS_FORMATS
         formats = {}
         for name in self.chosen_models(fitted):
-            is_main = MODELS[name].leads or name in PAPERS_MODELS
-            own = (FORMATS if is_main else _QUICK_FORMATS) if wanted is None else wanted
+            is_main = self.all_files or MODELS[name].leads or name in PAPERS_MODELS
+            own = (_MAIN_FORMATS if is_main else _QUICK_FORMATS) if wanted is None else wanted
             formats[name] = [ending for ending in FORMATS if ending in ("parquet", *own)]
         formats.setdefault(reference_of(fitted.forecasters.by_name), ["parquet"])
         return formats

@@ -65,11 +65,6 @@ def overview(forecast: Forecast) -> Forecast:
     if not (bins := forecast.bins):
         return forecast
     grid, merged_into = forecast.grid.overview
-    totals = forecast.rates[:, 0]
-    if len(bins.shares) == 1:
-        rates = np.bincount(merged_into, totals)[:, None] * bins.shares
-    else:
-        totals = totals / bins.shares.sum(axis=1, dtype=float)
-        rates = np.column_stack([np.bincount(merged_into, totals * s) for s in bins.shares.T])
+    rates = forecast.summed(lambda by_pixel: np.bincount(merged_into, by_pixel))
     grid = replace(grid, magnitude_edges=bins.edges)
     return replace(forecast, grid=grid, rates=rates, bins=None)

@@ -1,5 +1,6 @@
 """One model's forecast for one window, and its Parquet file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -54,11 +55,15 @@ class Forecast:
         """Of its magnitude bins, compact or not."""
         return self.bins.edges if self.bins else self.grid.magnitude_edges
 
-    def in_bin(self, number: int) -> Floats:
-        """The rate of each pixel in one of those bins."""
-        return (
-            self.rates[:, 0] * self.bins.shares[:, number] if self.bins else self.rates[:, number]
-        )
+    def summed(self, over_areas: Callable[[Floats], Floats]) -> Floats:
+        """As [area, bin], by a function that adds up a map of the pixels over some areas."""
+        if not self.bins:
+            return np.column_stack([over_areas(in_bin) for in_bin in self.rates.T])
+        shares, totals = self.bins.shares, self.rates[:, 0]
+        if len(shares) == 1:
+            return over_areas(totals)[:, None] * shares
+        totals = totals / shares.sum(axis=1, dtype=float)
+        return np.column_stack([over_areas(totals * in_bin) for in_bin in shares.T])
 
     def in_all_bins(self, pixels: Integers | slice = slice(None)) -> Floats:
         """The rates of those pixels, as [pixel, bin]."""

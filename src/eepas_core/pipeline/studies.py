@@ -12,11 +12,13 @@ from eepas_core.fitted.parameters import read_run, with_earlier_run
 from eepas_core.models.eepas.defaults import settle
 from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.registry import MODELS, chosen
+from eepas_core.models.smoothing.settings import DEFAULTS_OF_GLOBE, SmoothingSettings
 from eepas_core.pipeline.custom_models import with_custom_models
 from eepas_core.pipeline.layout import Origin
 from eepas_core.study.mappings import Settings, check_size, merged
 from eepas_core.study.mistakes import conform
 from eepas_core.study.reading import read_settings, study_file_in
+from eepas_core.study.scope import GLOBE
 from eepas_core.study.section import key
 from eepas_core.study.study import Study
 
@@ -89,6 +91,10 @@ def _resolved(settings: Mapping[str, Any], origin: Origin) -> Study:
     if (simulation := study.catalog.simulate) and not simulation.end:
         end = study.periods.testing_end or study.periods.learning_end
         study = study.changed(catalog=study.catalog.changed(simulate=simulation.changed(end=end)))
+    if study.regions.testing == GLOBE:
+        smoothing = study.section(SmoothingSettings)
+        given = smoothing.model_dump(exclude_unset=True, exclude_none=True)
+        study = study.changed(smoothing=smoothing.changed(**DEFAULTS_OF_GLOBE | given))
     if study.grid_parts and study.forecast.store_grids is None:
         study = study.changed(forecast=study.forecast.changed(store_grids=False))
     if study.long_term_maps and "ensemble" not in chosen(study):

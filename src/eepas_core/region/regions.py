@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry import mapping, shape
 
+from eepas_catalog.errors import InputError
 from eepas_core.arrays import Booleans, Floats
 from eepas_core.region import seams
 from eepas_core.region.outlines import Shape
@@ -80,6 +81,14 @@ class Regions:
     @property
     def projection(self) -> Projection:
         return self.testing.projection
+
+    def check_one_map(self, what: str, instead: str = "Use a regional study") -> None:
+        """Refuse what cannot be done on the atlas."""
+        if self.testing.is_on_atlas:
+            raise InputError(
+                f"{what} needs a region that one map can hold, up to about 6,000 km across, and "
+                f"this study is of a continent or the globe. {instead}."
+            )
 
     def to_record(self) -> dict[str, Any]:
         record: dict[str, Any] = {"crs": self.projection.crs}

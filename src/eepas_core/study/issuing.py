@@ -6,7 +6,7 @@ from pydantic import Field
 
 from eepas_core.study.section import UNIQUE, Positive, Section, key
 
-Format = Literal["parquet", "tif", "nc", "dat", "png", "svg", "pdf"]
+Format = Literal["parquet", "tif", "nc", "dat", "png", "svg", "pdf", "quadtree"]
 FORMATS: tuple[str, ...] = get_args(Format)
 
 
@@ -19,6 +19,7 @@ class IssuingSettings(Section):
     )
     formats: Annotated[list[Format], UNIQUE] | None = key(
         None,
-        "The files that are written for each of them. Parquet always is. By default, all formats "
-        "for the ensemble, EEPAS and PPE, and `parquet`, `tif` and `nc` for the others.",
+        "The files that are written for each of them. Parquet always is. By default, all but "
+        "`quadtree` for the ensemble, EEPAS and PPE, and `parquet`, `tif` and `nc` for the others. "
+        "For a continent or the globe, `parquet`, `tif`, `png` and `quadtree`.",
     )

@@ -121,6 +121,11 @@ class Study(Section):
             self.forecast.check_count(periods.learning[1], periods.testing_end)
         for name in self.long_term_maps:
             check_map_name(name)
+        if self.grid_parts and self.evaluation.rivals:
+            raise InputError(
+                "`evaluation.rivals` cannot be scored on so large a grid. Raise "
+                "`forecast.cell_degrees`, or compare them on a quadtree with `to_pycsep`."
+            )
         check_completeness(self.magnitudes, periods, self.catalog.round_magnitudes_to)
         if simulation and periods.learning and (simulation.end or "9999") <= periods.start:
             raise InputError("`catalog.simulate.end` must come after `periods.start`.")

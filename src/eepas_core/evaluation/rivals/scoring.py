@@ -16,6 +16,7 @@ from eepas_core.evaluation.rivals.records import Rivals, RivalScore
 from eepas_core.evaluation.window_scores import between, events_on_grid
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.models.base.dataset import Dataset
+from eepas_core.models.base.halos import without_halos
 from eepas_core.periods import Window, days_between
 from eepas_core.region.grid import Grid
 from eepas_core.study.study import Study
@@ -39,8 +40,8 @@ def score_rivals(
             theirs = read_rival(rival.path)
         score = score_rival(
             theirs,
-            our_forecasts(windows),
-            data.catalog,
+            ({model: f.expanded() for model, f in each.items()} for each in our_forecasts(windows)),
+            without_halos(data.catalog),
             name=name,
             period=(rival.start, rival.end),
             complete_until=data.complete_until,

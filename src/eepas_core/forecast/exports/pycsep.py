@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from eepas_core.forecast.exports.quadtree import Quadtree, on_quadtree
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.region.grid import Grid
 
 
-def to_pycsep(forecast: Forecast) -> Any:
+def to_pycsep(forecast: Forecast, quadtree: Quadtree | None = None) -> Any:
     """A pyCSEP `GriddedForecast` that puts an event on an edge in the pixel above it.
 
     Its rates are the numbers of earthquakes expected in the whole window, and not per year.
+    With `quadtree`, as in `write_quadtree`, it is on those tiles instead.
 
     >>> forecast = model.forecast("2012-01-01", months=12)
     >>> theirs = eepas.to_pycsep(forecast)
@@ -20,16 +22,23 @@ def to_pycsep(forecast: Forecast) -> Any:
     1.0
     """
     from csep.core.forecasts import GriddedForecast
+    from csep.core.regions import QuadtreeGrid2D
 
     start, end = (
         datetime.fromisoformat(d).replace(tzinfo=UTC) for d in (forecast.start, forecast.end)
     )
+    magnitudes = forecast.grid.magnitude_edges[:-1]
+    if quadtree is None:
+        rates, region = np.array(forecast.rates), pycsep_region(forecast.grid)
+    else:
+        quadkeys, rates = on_quadtree(forecast, quadtree)
+        region = QuadtreeGrid2D.from_quadkeys(quadkeys, magnitudes=magnitudes)
     return GriddedForecast(
         start_time=start,
         end_time=end,
-        data=np.array(forecast.rates),
-        region=pycsep_region(forecast.grid),
-        magnitudes=forecast.grid.magnitude_edges[:-1],
+        data=rates,
+        region=region,
+        magnitudes=magnitudes,
         name=forecast.model.upper() + (" (simulated data)" if forecast.simulated else ""),
     )
 

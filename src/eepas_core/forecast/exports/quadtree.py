@@ -65,8 +65,7 @@ def on_quadtree(forecast: Forecast, quadtree: Quadtree) -> tuple[list[str], Floa
         sums = map_coordinates(image.cumsum(0).cumsum(1), [rows, columns], order=1, mode="nearest")
         return np.maximum([1, -1, -1, 1] @ sums, 0)
 
-    bins = range(len(forecast.bin_edges) - 1)
-    rates = np.column_stack([in_tiles(forecast.in_bin(number)) for number in bins])
+    rates = forecast.summed(in_tiles)
     overlaps = in_tiles(np.ones(len(longitude))) > 1e-6
     rates[~overlaps] = 0
     if isinstance(quadtree, int):

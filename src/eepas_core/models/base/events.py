@@ -9,6 +9,7 @@ import numpy as np
 
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.kernels.blocks import Points
+from eepas_core.kernels.polygons import polygon_area
 from eepas_core.models.completeness import Completeness
 from eepas_core.region import atlas
 
@@ -124,6 +125,10 @@ class Learning:
         eras = self.completeness.eras(self.start, self.end, lowest)
         parts = ((spans_between(first, last, self.no_data), mc) for first, last, mc in eras)
         return [(spans, mc) for spans, mc in parts if spans.size]
+
+    @property
+    def is_global(self) -> bool:
+        return atlas.is_whole_sphere(polygon_area(self.region))
 
     @property
     def days(self) -> float:

@@ -47,6 +47,9 @@ class ModelInputs:
     grid: Grid
     thresholds: Thresholds
 
+    def __post_init__(self) -> None:
+        self.data.regions.check_one_map("A custom model", "Leave it out, or set `regions.crs`")
+
     def window(self, start: float, end: float) -> ForecastWindow:
         """Times are in days since t0."""
         return ForecastWindow(days=end - start, **self._shared(start, end, seen_until=start))

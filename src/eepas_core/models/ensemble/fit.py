@@ -69,7 +69,7 @@ def fit_ensemble(
             days=mixture.days, weights=steady | {"etas": 1}, shares=steady | {"etas": foreseen}
         )
 
-    mixtures = (pooled or Pooled.shipped()).horizons
+    mixtures = (pooled or Pooled.shipped(learning.is_global)).horizons
     return EnsembleFit(
         parameters=EnsembleParameters(
             horizons=[weighting(mixture) for mixture in mixtures],

@@ -8,6 +8,7 @@ from eepas_core.models.ensemble.raster import UserMap
 from eepas_core.records import Result
 
 POOLED_FILE = Path(__file__).parent / "assets/pooled.json"  # written by benchmarks/pooled.py
+GLOBE_FILE = POOLED_FILE.with_name("globe.json")  # written by benchmarks/globe_defaults.py
 SHARED_WITH_MAPS = ("smoothing", "eepas")  # the parts that a user's map takes its share from
 
 
@@ -24,8 +25,9 @@ class Pooled(Result):
     horizons: list[Mixture]
 
     @classmethod
-    def shipped(cls) -> "Pooled":
-        return cls.model_validate_json(POOLED_FILE.read_bytes())
+    def shipped(cls, is_global: bool = False) -> "Pooled":
+        """The globe has targets enough for shares of its own."""
+        return cls.model_validate_json((GLOBE_FILE if is_global else POOLED_FILE).read_bytes())
 
 
 class Weighting(Result):

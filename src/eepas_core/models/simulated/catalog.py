@@ -38,6 +38,7 @@ def simulate(study: Study) -> pd.DataFrame:
     assert settings and settings.end
     magnitudes = study.magnitudes.part(MagnitudeRange)
     built, _ = build_regions(study.regions)
+    built.check_one_map("`catalog.simulate`", "Choose a smaller region, or set `regions.crs`")
     world = World(
         random=np.random.default_rng(settings.seed),
         area=built.neighborhood.in_km,

@@ -8,7 +8,7 @@ from eepas_core.models.spatial.kernel_sum import round_shapes
 from eepas_core.region import atlas
 
 _FEWEST_REFERENCE_EVENTS, _MOST_REFERENCE_EVENTS, _NEIGHBOURS = 20, 2000, 100
-_MOST_ON_ATLAS = 8000
+_MOST_ON_ATLAS = 50_000
 _LEAST_VARIANCE = 1.0  # km², so that events at one place have no direction
 
 

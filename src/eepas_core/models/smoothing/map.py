@@ -35,6 +35,7 @@ class SmoothingParameters:
     width_share: float
     rank_factor: int
     max_elongation: float
+    magnitude_exponent: float = 0.0  # an event's weight goes as 10 to this times its magnitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +64,10 @@ class SmoothedMap:
         return strength / np.maximum(self._mass_in_region @ strength, 1e-300)
 
     def _strength(self, windows: Floats) -> Floats:
-        t, memory = self.data.events.t, self.parameters.memory_years * DAYS_PER_YEAR
-        fading = self.declustering_weights * np.exp((t - self.parameters.known_until) / memory)
-        return fading[:, None] * (t[:, None] < windows[0])
+        events, p = self.data.events, self.parameters
+        fading = np.exp((events.t - p.known_until) / (p.memory_years * DAYS_PER_YEAR))
+        weights = self.declustering_weights * fading * 10 ** (p.magnitude_exponent * events.m)
+        return weights[:, None] * (events.t[:, None] < windows[0])
 
     @cached_property
     def sources(self) -> Sources:

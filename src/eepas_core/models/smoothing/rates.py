@@ -17,6 +17,8 @@ from eepas_core.models.spatial.kernel_sum import Sources
 # Half of a kernel lies within √3 d.
 _RANK_FACTOR = 5
 _WIDTH_SHARE = (3 * _RANK_FACTOR) ** -0.5
+# Across the globe, small events show where detection is good. From `benchmarks/globe_defaults.py`.
+_MAGNITUDE_EXPONENT_OF_GLOBE = 0.3
 
 
 class SmoothingFit(Fit):
@@ -32,6 +34,7 @@ def fit_smoothing(learning: Learning, settings: SmoothingSettings) -> SmoothingF
         known_until=learning.end,
         width_share=_WIDTH_SHARE,
         rank_factor=_RANK_FACTOR,
+        magnitude_exponent=_MAGNITUDE_EXPONENT_OF_GLOBE if learning.is_global else 0.0,
     )
     return SmoothingFit(parameters=parameters)
 

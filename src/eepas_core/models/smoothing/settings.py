@@ -1,5 +1,8 @@
 from eepas_core.study.section import Positive, Section, Whole, key
 
+# From benchmarks/globe_defaults.py.
+DEFAULTS_OF_GLOBE = {"min_width_km": 6, "max_elongation": 3, "memory_years": 100}
+
 _USUAL_KM, _FINEST_KM = 3.0, 0.1
 
 
@@ -27,4 +30,8 @@ class SmoothingSettings(Section):
         ge=1,
         le=20,
     )
-    memory_years: Positive = key(20, "An event's weight falls by a factor e in this time.", ge=1)
+    memory_years: Positive = key(
+        20,
+        "An event's weight falls by a factor e in this time.",
+        ge=1,
+    )
