@@ -1,9 +1,10 @@
-"""Make the advisories for Amatrice, Landers and Maule, one hour and one day after each.
+"""Make the advisories for Amatrice, Landers and Maule, one hour and one day after each, and
+one for La Palma's swarm.
 
 python benchmarks/advisories.py [FOLDER]
 
-The goal is under 10 s each, for the whole command, which reads the study's catalog anew. FOLDER
-keeps the pages, and the fits for another run.
+The goal is under 15 s each, for the whole command, which reads the study's catalog anew and
+computes the shaking. FOLDER keeps the pages, and the fits for another run.
 """
 
 import json
@@ -17,24 +18,24 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import LoadedStudy, print_table, region_settings, study_of
+from common import LoadedStudy, print_table, region_settings, study_of, swarm_settings
 from threadpoolctl import threadpool_limits
 
 from eepas_core.artefacts import write_json
 from eepas_core.region.projection import GEOD
 
-MAINSHOCKS = {
-    "Amatrice": ("italy", "2016-08-24T01:36:32"),
-    "Landers": ("socal", "1992-06-28T11:57:34"),
-    "Maule": ("chile", "2010-02-27T06:34:11"),
+SEQUENCES = {  # each one's study, its onset, and how long after that the advisories start
+    "Amatrice": ("italy", "2016-08-24T01:36:32", ["1 hour", "1 day"]),
+    "Landers": ("socal", "1992-06-28T11:57:34", ["1 hour", "1 day"]),
+    "Maule": ("chile", "2010-02-27T06:34:11", ["1 hour", "1 day"]),
+    "La Palma": ("la_palma", "2021-09-11", ["60 days"]),
 }
-DELAYS = ("1 hour", "1 day")
 EEPAS = [sys.executable, "-c", "from eepas_app.commands import main; raise SystemExit(main())"]
 
 
 def set_up(region: str, folder: Path) -> pd.DataFrame:
     """Write the study and its fit, and give its whole catalog."""
-    settings = region_settings(region)
+    settings = swarm_settings(region) if region == "la_palma" else region_settings(region)
     loaded = LoadedStudy(study_of(settings))
     if not (fit := folder / f"results/{region}/parameters.json").exists():
         with threadpool_limits(1):
@@ -66,9 +67,9 @@ def first_week(advisory: dict, events: pd.DataFrame) -> list[str]:
 
 def main(folder: Path) -> None:
     rows = []
-    for name, (region, origin_time) in MAINSHOCKS.items():
+    for name, (region, origin_time, delays) in SEQUENCES.items():
         events = set_up(region, folder)
-        for delay in DELAYS:
+        for delay in delays:
             start = (pd.Timestamp(origin_time) + pd.Timedelta(delay)).isoformat()
             command = [*EEPAS, "aftershocks", f"{region}.yaml", "--start", start, "--json"]
             processor, started = processor_seconds(), time.perf_counter()
@@ -77,11 +78,11 @@ def main(folder: Path) -> None:
             if done.returncode:
                 raise SystemExit(done.stderr)
             printed = json.loads(done.stdout)
-            page = folder / f"{name}_{delay.replace(' ', '_')}.html"
+            page = folder / f"{name} {delay}.html".replace(" ", "_")
             shutil.copy(folder / printed["folder"] / "advisory.html", page)
             week = first_week(printed["advisory"], events)
             rows.append([name, delay, *week, *(f"{each:.1f}" for each in seconds)])
-    headers = ["Mainshock", "After", "Radius, km", "From M", "Expected in the week", "Came"]
+    headers = ["Sequence", "After", "Radius, km", "From M", "Expected in the week", "Came"]
     print_table(rows, [*headers, "Seconds", "Processor seconds"])
 
 

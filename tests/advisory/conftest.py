@@ -2,7 +2,9 @@ import json
 from contextlib import chdir
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -23,6 +25,16 @@ class Issued:
     start: str
     folder: Path
     record: dict
+
+
+@pytest.fixture
+def no_shaking(monkeypatch):
+    """For the tests of the sequence and its zone, in which shaking would take most of the time."""
+
+    def still(fitted, longitude, *question):
+        return SimpleNamespace(probability=np.zeros_like(longitude), share_outside=0 * longitude)
+
+    monkeypatch.setattr("eepas_app.advisory.shaking.shaking_chances", still)
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,7 @@
 """`eepas aftershocks`: its choice of mainshock and zone, and the numbers in advisory.json."""
 
 import json
-from datetime import timedelta
+from datetime import datetime, timedelta
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,8 +11,13 @@ from pyproj import Geod
 from studies import SMALL
 
 import eepas_core
-from eepas_app.advisory import wording
-from eepas_app.advisory.mainshock import latest_mainshocks, named_mainshock, zone_radius_km
+from eepas_app.advisory.cautions import about_choice, about_fit
+from eepas_app.advisory.mainshock import (
+    Mainshock,
+    latest_mainshocks,
+    named_mainshock,
+    zone_radius_km,
+)
 from eepas_app.advisory.usgs import _bar_percentages
 from eepas_app.commands import main
 from eepas_app.issuing.archive import issue_folders
@@ -33,7 +38,7 @@ def ask(capsys, *words):
 
 
 @pytest.fixture
-def office(tmp_path, monkeypatch):
+def office(tmp_path, monkeypatch, no_shaking):
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
@@ -118,6 +123,7 @@ def test_it_starts_at_the_catalogs_end_and_sees_nothing_later(issued, office, ca
         ("--model eepas", "Choose ensemble or etas"),
         ("--radius-km 0", "radius must be above 0"),
         ("--places nowhere.csv", "nowhere.csv"),
+        ("--agency nowhere.yaml", "nowhere.yaml: cannot read the agency file"),
     ],
 )
 def test_a_bad_request_gets_a_short_answer_and_no_file(issued, office, capsys, words, message):
@@ -178,9 +184,34 @@ def test_the_zone_is_as_wide_as_the_rupture_is_long():
     assert [zone_radius_km(magnitude) for magnitude in (5, 7, 9.5)] == [10, 41, 2000]
 
 
-def test_no_chance_is_written_as_certain_or_impossible():
-    chances = [wording.chance(each) for each in (1, 0.512, 0.0013, 0.00012, 0)]
-    assert chances == ["over 99%", "51%", "0.13%", "1 in 8,000", "under 1 in a million"]
+@pytest.mark.parametrize(
+    ("own", "named"), [(7.7, [6.1]), (6.5, [5.2, 6.1]), (5.5, [4.9, 5.2, 6.1])]
+)
+def test_another_sequence_is_named_only_if_it_is_of_some_account(own, named):
+    shock, *others = (Mainshock(0, datetime(2000, 1, 1), 0, 0, m) for m in (own, 4.9, 5.2, 6.1))
+    advisory = SimpleNamespace(mainshock=shock, swarm=None, elapsed=timedelta(days=1))
+    for text, magnitude in zip(about_choice(advisory, others), named, strict=True):
+        assert f"M {magnitude}" in text and "--mainshock 2000-01-01" in text
+
+
+def test_warnings_on_eepas_are_left_out_and_the_others_are_kept():
+    of_fits = ["The ETAS fit did not converge.", "sigma_M ended on its lower bound."]
+    others = ["The catalog has a gap.", "EEPAS expected 3 targets.", "Ensemble did worse than PPE."]
+    fitted = SimpleNamespace(
+        warnings=of_fits + others, provenance=SimpleNamespace(warnings=of_fits)
+    )
+    assert about_fit(fitted) == [of_fits[0], others[0], others[2]]
+
+
+def test_the_towns_chances_are_those_of_shaking(issued):
+    model, towns = eepas_core.load_model(issued.folder), issued.record["shaking"]["towns"]
+    places = pd.DataFrame(towns)[["name", "longitude", "latitude"]]
+    with pytest.warns(UserWarning, match="may be too low"):
+        table = model.shaking(places, intensity=6, start=issued.start, days=7)
+    chances = [town["probability"] for town in towns]
+    assert chances == pytest.approx(list(table["probability"]), rel=0.02)
+    assert all(town["atEdgeOfStudy"] for town in towns)
+    assert all(0 < 3 * town["ordinaryWeek"] < town["probability"] for town in towns)
 
 
 def test_a_zone_that_is_too_small_and_a_larger_shock_are_told(issued, office, capsys):
@@ -223,11 +254,13 @@ def weeks_expected(printed):
 def test_a_second_large_shock_is_in_the_zone_and_the_summary(issued, office, capsys, seconds):
     _, alone = ask(capsys, *with_shocks(issued, (0, 7.0, 0)))
     _, both = ask(capsys, *with_shocks(issued, (0, 7.0, 0), (seconds, 6.9, 59)))
+    assert len(alone["advisory"]["shaking"]["towns"]) == 5  # in mid-ocean
     assert zone_of(alone["advisory"])[2] == 41 and 65 < zone_of(both["advisory"])[2] < 72
     assert both["advisory"]["model"]["parameters"]["magMain"] == 7
     assert weeks_expected(both) > 1.5 * weeks_expected(alone)
     page = (office / both["folder"] / "advisory.html").read_text()
     summary = page.partition('id="summary"')[2].partition("</section>")[0]
+    assert "magnitude 5 or more in the zone" in page.partition('id="headline"')[2][:400]
     for text in (summary, both["advisory"]["injectableText"]):
         assert "magnitude 6.9" in text and "59 km" in text and "in the zone" in text
 

@@ -13,7 +13,7 @@ START = pd.Timestamp("2015-06-01")
 
 
 @pytest.fixture
-def advise(issued, tmp_path, monkeypatch, capsys):
+def advise(issued, tmp_path, monkeypatch, capsys, no_shaking):
     """For the small study's catalog, and then events that many days before the start."""
     monkeypatch.chdir(tmp_path)
 

@@ -37,12 +37,12 @@ from eepas_core.study.scope import lowest_bin
 
 MAGNITUDES = (3.0, 4.0, 5.0, 6.0, 7.0)  # the USGS's
 HORIZONS = {"day": 1, "week": 7, "month": 30, "year": 365}
+LONG_TERM_MODEL = "smoothing"
 
-_LONG_TERM_MODEL = "smoothing"
 _FEWEST_ORDINARY_YEARS = 5  # in fewer, one sequence or one lull sets the rate
 _SURROUNDINGS_KM = 30  # at least; otherwise as wide as the zone's radius
 _ENOUGH_IN_ZONE = 0.8
-_DAMAGING_MAGNITUDE, _NOTABLE_CHANCE = 5, 0.2
+_DAMAGING_MAGNITUDE = 5.0
 _ROWS_ABOVE_LARGEST = 1.5  # how far a swarm's rows go
 _WEEK = timedelta(days=7)
 _TABULATED_LEVEL = 0.999
@@ -93,6 +93,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Advisory:
+    fitted: FittedStudy  # with the events around the zone, even beyond the study's limits
     model: str
     mainshock: Mainshock  # or a swarm's largest earthquake
     swarm: Swarm | None
@@ -100,12 +101,14 @@ class Advisory:
     zone: Zone
     depths: DepthRange  # the study's, widened to hold the mainshock's aftershocks
     windows: dict[str, Window]  # by horizon
+    ordinary_window: Window | None  # the week from the onset; None if the catalog is too short
     rows: list[Row]  # those that are shown
     usgs_rows: list[Row]  # for MAGNITUDES
     larger: Row  # from the mainshock's magnitude up
-    damaging: Row  # the one of `usgs_rows` that the summary leads with
+    damaging: Row  # from M 5 up, with which every advisory leads
     aftershocks: pd.DataFrame  # all since the mainshock or a swarm's onset; `in_zone`, `in_ring`
-    comparison: Comparison | None  # None in the first minutes
+    counted_from: float  # the magnitude from which the catalog lists those
+    comparison: Comparison | None  # None in the first minutes, or if nothing has been recorded
     surroundings_km: float  # the width of a ring around the zone
     with_surroundings: CountDistribution  # the week's damaging ones, in the zone and that ring
 
@@ -130,7 +133,7 @@ class Advisory:
 
     @property
     def has_ordinary_week(self) -> bool:
-        return self.larger.ordinary_week is not None
+        return self.ordinary_window is not None
 
     @property
     def share_in_zone(self) -> float:
@@ -184,19 +187,24 @@ def make_advisory(
     ring_km = zone.radius_km if swarm else max(zone.radius_km, _SURROUNDINGS_KM)
     outer_km = min(zone.radius_km + ring_km, LARGEST_RADIUS_KM)
     outer = circle_anywhere(data.regions, zone.longitude, zone.latitude, outer_km)
-    later = np.flatnonzero(is_later & (t < data.days(start)))
+    mc = data.completeness.at(np.array(t[mainshock.row]), fitted.study.magnitudes.m0)
+    counted_from = lowest_bin(float(mc), scale_of(fitted).step)
+    is_counted = data.events.m >= counted_from - TOLERANCE
+    later = np.flatnonzero(is_later & is_counted & (t < data.days(start)))
     x, y = data.events.x[later], data.events.y[later]
     in_zone, in_outer = (shapely.contains_xy(place.area, x, y) for place in (zone.place, outer))
     aftershocks = data.events[later[in_zone]]
+    ordinary = _ordinary_window(fitted, onset)
     with threadpool_limits(1):
         rows = {
-            magnitude: _row(fitted, model, onset, zone, windows, aftershocks, magnitude)
+            magnitude: _row(fitted, model, ordinary, zone, windows, aftershocks, magnitude)
             for magnitude in {*MAGNITUDES, *shown, mainshock.magnitude}
         }
         comparison = _comparison(fitted, model, mainshock, zone, start, aftershocks, bool(swarm))
-        damaging = _damaging_row([rows[magnitude] for magnitude in MAGNITUDES])
+        damaging = rows[_DAMAGING_MAGNITUDE]
         (with_surroundings,) = _counts(fitted, model, outer, [windows["week"]], damaging.magnitude)
     return Advisory(
+        fitted=fitted,
         model=model,
         mainshock=mainshock,
         swarm=swarm,
@@ -208,11 +216,13 @@ def make_advisory(
         zone=zone,
         depths=DepthRange.of(top and max(top, 0), bottom),
         windows=windows,
+        ordinary_window=ordinary,
         rows=[rows[magnitude] for magnitude in shown],
         usgs_rows=[rows[magnitude] for magnitude in MAGNITUDES],
         larger=replace(rows[mainshock.magnitude]),  # a row of its own, even for a whole magnitude
         damaging=damaging,
         aftershocks=listed(data, later).assign(in_zone=in_zone, in_ring=in_outer & ~in_zone),
+        counted_from=counted_from,
         comparison=comparison,
         surroundings_km=outer_km - zone.radius_km,
         with_surroundings=with_surroundings,
@@ -240,39 +250,29 @@ def _counts(
 def _row(
     fitted: FittedStudy,
     model: str,
-    onset: datetime,
+    ordinary: Window | None,
     zone: Zone,
     windows: dict[str, Window],
     aftershocks: Events,
     magnitude: float,
 ) -> Row:
     counts = _counts(fitted, model, zone.place, list(windows.values()), magnitude)
+    usual = _counts(fitted, LONG_TERM_MODEL, zone.place, [ordinary], magnitude) if ordinary else []
     edge = scale_of(fitted).lower_edge
     return Row(
         magnitude=magnitude,
         is_extrapolated=edge(magnitude) < edge(fitted.study.magnitudes.m0),
         counts=dict(zip(windows, map(_Tabulated, counts), strict=True)),
-        ordinary_week=_ordinary_week(fitted, onset, zone, magnitude),
+        ordinary_week=usual[0].at_least_one if usual else None,
         observed=int(np.sum(aftershocks.m >= magnitude - TOLERANCE)),
     )
 
 
-def _ordinary_week(
-    fitted: FittedStudy, onset: datetime, zone: Zone, magnitude: float
-) -> float | None:
-    """From the years before the sequence, if the catalog has enough of them."""
+def _ordinary_window(fitted: FittedStudy, onset: datetime) -> Window | None:
+    """Its forecast is from the years before the sequence, so the catalog needs enough of them."""
     data, week = fitted.data, _window(written(onset), days=7)
     recorded = recorded_spans(data, fitted.study.magnitudes.m_target, until=data.days(week[0]))
-    if years_in(recorded) < _FEWEST_ORDINARY_YEARS:
-        return None
-    return _counts(fitted, _LONG_TERM_MODEL, zone.place, [week], magnitude)[0].at_least_one
-
-
-def _damaging_row(rows: list[Row]) -> Row:
-    """M 5 and up; or a larger size, after a shock so great that even that one is likely."""
-    damaging = [row for row in rows if row.magnitude >= _DAMAGING_MAGNITUDE]
-    likely = [row for row in damaging if row.counts["week"].at_least_one >= _NOTABLE_CHANCE]
-    return likely[-1] if likely else damaging[0]
+    return week if fitted.world or years_in(recorded) >= _FEWEST_ORDINARY_YEARS else None
 
 
 def _comparison(
@@ -285,6 +285,8 @@ def _comparison(
     is_swarm: bool,
 ) -> Comparison | None:
     """A network misses most small events at first, so the count starts a little later."""
+    if fitted.scenario or (fitted.world and not fitted.catalog.files):
+        return None
     data, m0 = fitted.data, fitted.study.magnitudes.m0
     last = min(datetime.fromisoformat(start), datetime.fromisoformat(data.complete_until))
     if fitted.forecasters.by_name[model].warnings(data.days(start)):  # the catalog seems to stop

@@ -1,13 +1,15 @@
 """Choose the mainshock, make its advisory, and put it in the study's archive."""
 
 import json
-from collections.abc import Iterator
+import shutil
 from contextlib import suppress
-from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
+from eepas_app.advisory import cautions
+from eepas_app.advisory.agency import AGENCY_FILE, Agency, read_agency
 from eepas_app.advisory.forecast import Advisory, aftershock_model, make_advisory
 from eepas_app.advisory.mainshock import (
     Mainshock,
@@ -17,10 +19,12 @@ from eepas_app.advisory.mainshock import (
     named_mainshock,
 )
 from eepas_app.advisory.page import advisory_page
+from eepas_app.advisory.printing import terminal_lines
+from eepas_app.advisory.shaking import shaking_around
 from eepas_app.advisory.swarm import Swarm, choose_swarm
-from eepas_app.advisory.towns import towns_around
+from eepas_app.advisory.towns import known_towns, local_time_zone, read_towns
 from eepas_app.advisory.usgs import START_STEP, mainshock_in, usgs_record
-from eepas_app.advisory.wording import duration
+from eepas_app.advisory.wording import Wording
 from eepas_app.issuing.archive import ADVISORY_FILE, archive_of, new_issue
 from eepas_catalog import clock
 from eepas_catalog.errors import InputError
@@ -30,18 +34,19 @@ from eepas_core.fitted.issued_model import keep_model
 from eepas_core.fitted.live_catalog import is_complete_until_download
 from eepas_core.forecast.windows import first_unseen_day, moment
 from eepas_core.models.base.dataset import Dataset
-from eepas_core.periods import written
+from eepas_core.periods import Window, written
+from eepas_core.shaking.equations import Equation
 
 _USGS_FILE = "forecast.json"  # the same, under the name that the USGS gives it
-_OLD_MAINSHOCK = timedelta(days=30)
-_NOTABLE_SHARE_OUTSIDE = 0.05
 
 
 @dataclass(frozen=True)
 class IssuedAdvisory:
     advisory: Advisory
+    fitted: FittedStudy  # with only the warnings that bear on an advisory
     folder: Path
     record: dict[str, Any]  # as advisory.json
+    lines: list[str]  # for the terminal
     warnings: list[str]
 
 
@@ -52,11 +57,14 @@ def issue_advisory(
     radius_km: float | None,
     places: Path | None,
     model: str | None,
+    agency: Agency,
+    equation: Equation | None,
 ) -> IssuedAdvisory:
     """The arguments are the command's flags; None takes the default."""
     model = aftershock_model(fitted, model)
+    quoted = replace(fitted, warnings=cautions.about_fit(fitted))
     with wording.raised_warnings() as raised:
-        first = _rounded_up(start or _catalog_end(fitted))
+        first = rounded_up(start or _catalog_end(fitted))
         fitted.window(first, months=None, days=7, names=[model])
     data = fitted.data.with_outside
     others: list[Mainshock]
@@ -65,25 +73,41 @@ def issue_advisory(
     else:
         mainshock, swarm, others = _most_active(fitted, first)
     advisory = make_advisory(fitted, model, mainshock, first, radius_km, swarm)
-    towns = towns_around(advisory, places)
-    week, created = advisory.windows["week"], clock.now()
+    known = known_towns(advisory.zone)
+    known["name"] = [agency.town_names.get(name, name) for name in known["name"]]
+    own = read_towns(places, advisory.zone) if places else None
+    shaking = shaking_around(advisory, known, own, equation)
+    zone = agency.time_zone or local_time_zone(known)
+    words, english = Wording(agency.phrases, zone), Wording(read_agency(None).phrases, zone)
 
-    cautions = list(dict.fromkeys([*raised, *_cautions(advisory, fitted)]))
-    about_choice = [] if mainshock_time else list(_about_choice(advisory, others))
-    warnings = wording.all_warnings(fitted, cautions + about_choice, [week])
-    notes = dict.fromkeys(wording.test_lines(fitted, [week]) + warnings)
-    record = usgs_record(advisory, fitted, created, warnings)
-    page = advisory_page(
-        advisory, fitted, towns, created, cautions, [text for text in notes if text not in cautions]
-    )
+    week, created = advisory.windows["week"], clock.now()
+    raised += [] if fitted.scenario else fitted.timeliness(_timely_window(advisory))
+    raised += [*cautions.about_zone(advisory, english), *shaking.warnings, *agency.warnings]
+    raised += [] if mainshock_time else cautions.about_choice(advisory, others)
+    warnings = wording.all_warnings(quoted, raised, [week])
+    record = usgs_record(advisory, shaking, words, created, warnings)
+    for_readers = [*cautions.about_timing(advisory, words), *cautions.about_zone(advisory, words)]
+    page = advisory_page(advisory, shaking, agency, words, created, for_readers)
+
     archive = archive_of(fitted.study)
+    if fitted.scenario:
+        archive = archive.with_name("scenarios")
     name = _folder_name(archive, data, mainshock)
     with new_issue(archive, name) as folder:
         for file in (ADVISORY_FILE, _USGS_FILE):
             (folder / file).write_text(json.dumps(record, allow_nan=False), "utf-8")
         (folder / "advisory.html").write_text(page, "utf-8")
-        keep_model(fitted, folder)
-    return IssuedAdvisory(advisory, archive / name, record, warnings)
+        shutil.copyfile(agency.file, folder / AGENCY_FILE)
+        if not fitted.scenario:
+            keep_model(fitted, folder)
+    lines = terminal_lines(advisory, shaking, english)
+    return IssuedAdvisory(advisory, quoted, archive / name, record, lines, warnings)
+
+
+def _timely_window(advisory: Advisory) -> Window:
+    """The week if even that is over, and otherwise the day."""
+    day, week = advisory.windows["day"], advisory.windows["week"]
+    return week if datetime.fromisoformat(week[1]) <= clock.now() else day
 
 
 def _most_active(
@@ -93,7 +117,7 @@ def _most_active(
     data, limits = fitted.data.with_outside, fitted.study.magnitudes
     shocks = latest_mainshocks(data, limits.m_target, start)
     if swarm := choose_swarm(data, next(iter(shocks), None), start, fitted.b_value, limits.m0):
-        since = datetime.fromisoformat(start) - _OLD_MAINSHOCK
+        since = datetime.fromisoformat(start) - cautions.OLD_MAINSHOCK
         others = [each for each in shocks if each.time > since and not swarm.zone.holds(each)]
         return swarm.largest, swarm, others
     if not shocks:
@@ -113,7 +137,7 @@ def _folder_name(archive: Path, data: Dataset, mainshock: Mainshock) -> str:
     return f"aftershocks_{mainshock.name.replace(':', '')}"
 
 
-def _rounded_up(start: str) -> str:
+def rounded_up(start: str) -> str:
     given = moment(start, "start")
     with suppress(OverflowError):  # a start in the year 9999 is refused with the window
         given += (datetime.min - given) % START_STEP
@@ -131,41 +155,3 @@ def _catalog_end(fitted: FittedStudy) -> str:
     return max(
         written(last.replace(second=0) + timedelta(minutes=1)), first_unseen_day(fitted.study)
     )
-
-
-def _cautions(advisory: Advisory, fitted: FittedStudy) -> Iterator[str]:
-    """What every reader must know before the numbers."""
-    day, week = advisory.windows["day"], advisory.windows["week"]
-    yield from fitted.timeliness(week if datetime.fromisoformat(week[1]) <= clock.now() else day)
-    if advisory.mainshock.time.time() == time() and not advisory.swarm:
-        yield (
-            "The catalog gives no time of day for the earthquake, so it is taken to be midnight. "
-            "The numbers for the first days are less sure."
-        )
-    nearby = advisory.aftershocks.query("in_zone or in_ring")
-    if (largest := nearby["magnitude"].max()) > advisory.mainshock.magnitude:
-        yield (
-            f"A larger earthquake, of magnitude {largest:g}, has come nearby since. The "
-            "numbers allow for it, but its aftershocks may reach well beyond this zone."
-        )
-    outside = advisory.zone.place.share_outside(fitted.data.regions)
-    if outside > _NOTABLE_SHARE_OUTSIDE:
-        yield (
-            f"{outside:.0%} of the zone lies outside the region that the forecast was set up for. "
-            "Earthquakes there are undercounted if the catalog does not reach so far."
-        )
-
-
-def _about_choice(advisory: Advisory, others: list[Mainshock]) -> Iterator[str]:
-    if advisory.swarm and not advisory.in_last_week:
-        yield (
-            "The swarm has had no earthquake in the week before the start. If you meant another "
-            "sequence, check that the catalog holds it, and name it with --mainshock."
-        )
-    elif advisory.elapsed > _OLD_MAINSHOCK and not advisory.swarm:
-        yield (
-            f"The latest large earthquake came {duration(advisory.elapsed)} before the start. If "
-            "you meant another, check that the catalog holds it, and name it with --mainshock."
-        )
-    for other in others:
-        yield f"There was also an {other}. For its advisory, add --mainshock {other.name}."

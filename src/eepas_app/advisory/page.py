@@ -1,64 +1,122 @@
 """advisory.html: one page in plain words, which needs no other file and runs no script."""
 
 import json
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
+from unicodedata import bidirectional
 
-from eepas_app.advisory import wording
-from eepas_app.advisory.figures import pictures
+import numpy as np
+import pandas as pd
+
+from eepas_app.advisory import figures, wording
+from eepas_app.advisory.agency import Agency
 from eepas_app.advisory.forecast import HORIZONS, Advisory
-from eepas_app.advisory.towns import names_in_zone, whereabouts
+from eepas_app.advisory.shaking import Shaking
+from eepas_app.advisory.towns import LANDMARK_KM, seen_from
+from eepas_app.advisory.wording import Wording
 from eepas_app.templates import html_templates
+from eepas_catalog.parse.words import unaccented
 from eepas_core.answers.probability import RANGE_LEVEL
-from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.registry import MODELS
-from eepas_core.plots.coastlines import Town
 
 _ASSETS = Path(__file__).parent / "assets"
+_AT_TOWN_KM = 2
+# The more letters a page has, the smaller its type, so that it keeps to one sheet.
+_LETTERS, _PRINT_POINTS = (2500, 5000), (8.2, 6.6)
 
 
 def advisory_page(
     advisory: Advisory,
-    fitted: FittedStudy,
-    towns: list[Town],
+    shaking: Shaking,
+    agency: Agency,
+    words: Wording,
     created: datetime,
     cautions: list[str],
-    notes: list[str],
 ) -> str:
-    """`cautions` head the page. `notes` are for the forecaster, and are not printed."""
-    templates = html_templates(_ASSETS)
-    filters = (wording.chance, wording.average, wording.likely_range, wording.utc, wording.duration)
-    templates.filters |= {function.__name__: function for function in filters}
-    return templates.get_template("advisory.html").render(
+    other_shocks = wording.other_shock_lines(advisory, words)
+    letters = len("".join([*cautions, *agency.advice, *other_shocks]))
+    letters += sum(map(len, words.phrases.values())) // 2  # about half of them are used
+    is_right_to_left = any(bidirectional(letter) in ("R", "AL") for letter in words.say("title"))
+    page = html_templates(_ASSETS).get_template("advisory.html")
+    return page.render(
         advisory=advisory,
-        study=fitted.study.study,
-        simulated=fitted.data.simulated,
+        shaking=shaking,
+        agency=agency,
+        words=words,
+        say=words.html,
+        rounded=wording.rounded,
+        direction="rtl" if is_right_to_left else "ltr",
+        print_points=np.interp(letters, _LETTERS, _PRINT_POINTS).round(1),
+        labels=wording.labels(advisory, words),
+        place=_whereabouts(advisory, shaking.towns, words),
+        cautions=cautions,
+        all_towns=sorted(shaking.towns.itertuples(), key=lambda town: unaccented(town.name)),
+        has_stars=lambda towns: towns[
+            "is_at_edge" if advisory.has_ordinary_week else "may_be_low"
+        ].any(),
+        map=figures.map_shapes(advisory, shaking),
+        colours=figures.COLOURS,
+        colour_of=figures.colour_of,
+        felt=next((row for row in advisory.rows if not row.is_extrapolated), advisory.rows[-1]),
+        range_level=RANGE_LEVEL,
+        other_shocks=other_shocks,
+        recorded=wording.swarm_lines(advisory, words) or list(_recorded(advisory, words)),
+        chart=advisory.comparison and figures.chart_shapes(advisory.comparison),
+        track_record=list(_track_record(advisory, words)),
         model=MODELS[advisory.model].label,
         created=created,
-        whereabouts=whereabouts(advisory.mainshock, towns),
-        towns_in_zone=names_in_zone(advisory.zone, towns),
-        felt=next((row for row in advisory.rows if not row.is_extrapolated), advisory.rows[-1]),
-        swarm_lines=wording.swarm_lines(advisory),
-        other_shocks=wording.other_shock_lines(advisory),
-        damaging=advisory.damaging,
-        range_level=RANGE_LEVEL,
-        pictures=pictures(advisory, towns, fitted.data.simulated),
-        record=_track_record(advisory),
-        own_test=_own_test(advisory, fitted),
-        cautions=cautions,
-        notes=notes,
     )
 
 
-def _track_record(advisory: Advisory) -> dict[str, float] | None:
-    """What `benchmarks/aftershocks.py` found."""
+def _whereabouts(advisory: Advisory, towns: pd.DataFrame, words: Wording) -> str:
+    """Such as "40 km north of L'Aquila", if a town is near enough to be a landmark."""
+    point = advisory.zone if advisory.swarm else advisory.mainshock
+    town = next(seen_from(towns, point.longitude, point.latitude).itertuples())
+    if town.km > LANDMARK_KM:
+        return words.say("at_point", point=words.point(point.longitude, point.latitude))
+    if town.km < _AT_TOWN_KM:
+        return words.say("at_town", town=town.name)
+    direction = words.phrases["directions"][round(town.azimuth / 45) % 8]
+    return words.say("near_town", distance=round(town.km), direction=direction, town=town.name)
+
+
+def _recorded(advisory: Advisory, words: Wording) -> Iterator[str]:
+    events = advisory.aftershocks
+    for key, column in (("recorded", "in_zone"), ("recorded_in_ring", "in_ring")):
+        if len(sizes := events["magnitude"][events[column]]):
+            yield words.say(
+                key,
+                distance=advisory.surroundings_km,
+                magnitude=advisory.counted_from,
+                count=len(sizes),
+                largest=sizes.max(),
+            )
+
+
+def _track_record(advisory: Advisory, words: Wording) -> Iterator[str]:
+    """What `benchmarks/aftershocks.py` found, and the study's own test of about a week."""
     records = json.loads((_ASSETS / "track_record.json").read_text(encoding="utf-8"))
-    return records.get(advisory.model)
-
-
-def _own_test(advisory: Advisory, fitted: FittedStudy) -> str | None:
-    """The study's test of this model, if its windows were about a week long."""
-    test, days = fitted.provenance.test, HORIZONS["week"]
+    if advisory.swarm:
+        yield words.say("swarm_record")
+    elif record := records.get(advisory.model):
+        yield words.say(
+            "benchmark",
+            forecasts=record["questions"],
+            mainshocks=record["mainshocks"],
+            within=words.percent(record["within_range"]),
+            above=words.percent(record["above_range"]),
+        )
+    test, days = advisory.fitted.provenance.test, HORIZONS["week"]
     if not test or advisory.model not in test.models or test.untested_horizon(days):
-        return None
-    return test.in_words(advisory.model, days)
+        yield words.say("no_own_test")
+        return
+    test = test.nearest(days)
+    own = test.models[advisory.model]
+    yield words.say(
+        "own_test",
+        expected=wording.rounded(own.expected),
+        observed=test.observed,
+        passed=own.tests - len(own.failed),
+        tests=own.tests,
+    )

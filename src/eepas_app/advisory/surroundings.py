@@ -1,16 +1,12 @@
 """An advisory covers its mainshock's own depths and zone, even beyond the study's limits."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from eepas_app.advisory.mainshock import Mainshock, other_large_shocks, zone_radius_km
 from eepas_core.fitted.fitted_study import FittedStudy
-from eepas_core.models.base.dataset import Dataset
-from eepas_core.models.ensemble.rates import Ensemble
-from eepas_core.models.etas.rates import Etas
-from eepas_core.models.smoothing.rates import Smoothing
+from eepas_core.fitted.widening import with_data
 
 _MARGIN_KM = 50  # beyond twice the zone's radius, which holds the ring around it
 
@@ -33,20 +29,4 @@ def around(
     listing_rows = everything.rows_in(data)
     wider = data.including(is_wanted[np.argsort(listing_rows)], depths)
     (row,) = np.flatnonzero(wider.rows_in(data) == listing_rows[mainshock.row])
-    if wider is not data:
-        models = {name: _with_data(own, wider) for name, own in fitted.forecasters.by_name.items()}
-        forecasters = replace(fitted.forecasters, by_name=models, data=wider)
-        fitted = replace(fitted, forecasters=forecasters)
-    return fitted, replace(mainshock, row=int(row))
-
-
-def _with_data(model: Any, data: Dataset) -> Any:
-    """An advisory asks no other model than these."""
-    match model:
-        case Ensemble():
-            return replace(model, etas=_with_data(model.etas, data))
-        case Etas():
-            return replace(model, smoothing=_with_data(model.smoothing, data))
-        case Smoothing():
-            return Smoothing(replace(model.map, data=data), replace(model.target_rates, data=data))
-    return model
+    return with_data(fitted, wider), replace(mainshock, row=int(row))

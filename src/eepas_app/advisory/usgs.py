@@ -7,10 +7,11 @@ import numpy as np
 
 from eepas_app.advisory.forecast import Advisory, Row
 from eepas_app.advisory.mainshock import Mainshock
-from eepas_app.advisory.wording import other_shock_lines, swarm_lines
+from eepas_app.advisory.shaking import DAMAGING_INTENSITY, Shaking
+from eepas_app.advisory.wording import Wording, labels, other_shock_lines, swarm_lines
+from eepas_app.printing import records
 from eepas_core.answers.magnitudes import NO_UPPER_LIMIT
 from eepas_core.answers.probability import RANGE_LEVEL
-from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.models.base.counts import CountDistribution
 from eepas_core.models.registry import MODELS
 from eepas_core.resources import VERSION
@@ -19,20 +20,22 @@ START_STEP = timedelta(minutes=10)  # windows start on a multiple of it
 
 _FRACTILES = (np.arange(2, 199) / 200).tolist()  # 0.01 to 0.99
 _BAR_LABELS = [0, 1, 2, 5, 10, 20, 50, 100, 200, 500]  # the lowest count of each bar
+_OF_TOWN = "name longitude latitude inZone probability ordinaryWeek atEdgeOfStudy"
 
 
 def usgs_record(
-    advisory: Advisory, fitted: FittedStudy, created: datetime, warnings: list[str]
+    advisory: Advisory, shaking: Shaking, words: Wording, created: datetime, warnings: list[str]
 ) -> dict[str, Any]:
-    """Keys that the USGS does not have are `expected`, `extrapolated`, `simulated`, `warnings`."""
-    simulated = fitted.data.simulated
-    remarks = ["This forecast is from a SIMULATED catalog."] * simulated
+    """The USGS does not have `expected`, `extrapolated`, or the keys that follow `forecast`."""
+    remarks = labels(advisory, words) + swarm_lines(advisory, words)
+    towns = shaking.towns.rename(columns={"chance": "probability", "ordinary": "ordinaryWeek"})
+    towns = towns.rename(columns={"in_zone": "inZone", "is_at_edge": "atEdgeOfStudy"})
     return {
         "creationTime": _milliseconds(created),
         "expireTime": _milliseconds(advisory.windows["year"][1]),
         "advisoryTimeFrame": "1 Week",
         "template": "Mainshock",
-        "injectableText": " ".join(remarks + swarm_lines(advisory) + other_shock_lines(advisory)),
+        "injectableText": " ".join(remarks + other_shock_lines(advisory, words)),
         "observations": [
             {"magnitude": row.magnitude, "count": row.observed, "extrapolated": row.is_extrapolated}
             for row in advisory.usgs_rows
@@ -40,7 +43,7 @@ def usgs_record(
         "model": {
             "name": MODELS[advisory.model].label,
             "reference": "#url",  # the specification's word for a model with no web page
-            "parameters": _parameters(advisory, fitted),
+            "parameters": _parameters(advisory),
         },
         "fractileProbabilities": _FRACTILES,
         "barLabels": _BAR_LABELS,
@@ -56,7 +59,9 @@ def usgs_record(
             }
             for horizon, (start, end) in advisory.windows.items()
         ],
-        "simulated": simulated,
+        "shaking": {"intensity": DAMAGING_INTENSITY, "towns": records(towns[_OF_TOWN.split()])},
+        "simulated": advisory.fitted.data.simulated,
+        "scenario": advisory.fitted.scenario,
         "warnings": warnings,
     }
 
@@ -68,8 +73,8 @@ def mainshock_in(record: dict[str, Any]) -> Mainshock:
     return Mainshock(-1, time, stated["mainshockLon"], stated["mainshockLat"], stated["magMain"])
 
 
-def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
-    mainshock, zone, study = advisory.mainshock, advisory.zone, fitted.study
+def _parameters(advisory: Advisory) -> dict[str, Any]:
+    mainshock, zone, study = advisory.mainshock, advisory.zone, advisory.fitted.study
     return {
         "magMain": mainshock.magnitude,
         "regionType": "circle",
@@ -83,7 +88,7 @@ def _parameters(advisory: Advisory, fitted: FittedStudy) -> dict[str, Any]:
         "maxDepth": advisory.depths.bottom,
         "m0": study.magnitudes.m0,
         "maxMag": NO_UPPER_LIMIT,
-        "b": fitted.b_value,
+        "b": advisory.fitted.b_value,
         "study": study.study,
         "version": VERSION,
     }

@@ -1,129 +1,158 @@
-"""An advisory's numbers in words, with no more digits than they deserve."""
+"""An advisory's numbers, times and sentences, in an agency's language and time zone."""
 
-from datetime import datetime, timedelta
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import Any
 
-from tabulate import tabulate
+from markupsafe import Markup, escape
 
-from eepas_app.advisory.forecast import Advisory, Row
+from eepas_app.advisory.agency import PLACEHOLDER
+from eepas_app.advisory.forecast import Advisory
+from eepas_app.advisory.mainshock import Mainshock
 from eepas_core.answers.probability import RANGE_LEVEL
-from eepas_core.answers.wording import count_range
 from eepas_core.models.base.counts import CountDistribution
-from eepas_core.models.registry import MODELS
 
 _SMALLEST_PERCENTAGE = 0.001  # below it, odds are easier to grasp
+_SMALLEST_AVERAGE, _SMALLEST_TOWN_CHANCE = 0.001, 1e-5
 _MOST_OTHER_SHOCKS = 2
-_UNITS = {"year": 525_960, "day": 1440, "hour": 60, "minute": 1}  # in minutes
 
 
-def two_figures(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.10f}".rstrip("0").rstrip(".")
+def rounded(value: float, figures: int = 2) -> float:
+    """To no more digits than a forecast deserves."""
+    return float(f"{value:.{figures}g}")
 
 
-def chance(probability: float) -> str:
-    if probability > 0.99:
-        return "over 99%"
-    if probability >= _SMALLEST_PERCENTAGE:
-        return f"{two_figures(100 * probability)}%"
-    if probability < 1e-6:
-        return "under 1 in a million"
-    return f"1 in {two_figures(float(f'{1 / probability:.1g}'))}"
+@dataclass(frozen=True)
+class Wording:
+    phrases: dict[str, Any]
+    time_zone: tzinfo
+
+    def say(self, key: str, **values: Any) -> str:
+        """That phrase, with the texts, numbers and times that it has places for."""
+        return PLACEHOLDER.sub(lambda found: self._text(values[found[1]]), self.phrases[key])
+
+    def html(self, key: str, **values: Any) -> Markup:
+        """The same for a page, where only a value that is `Markup` is not escaped."""
+        escaped = {name: escape(self._text(value)) for name, value in values.items()}
+        return Markup(PLACEHOLDER.sub(lambda found: escaped[found[1]], escape(self.phrases[key])))
+
+    def _text(self, value: str | float | date) -> str:
+        if isinstance(value, datetime):
+            return self.time(value)
+        if isinstance(value, date):
+            month = self.phrases["months"][value.month - 1]
+            return self.say("date", day=value.day, month=month, year=str(value.year))
+        return value if isinstance(value, str) else self.number(value)
+
+    def number(self, value: float) -> str:
+        marks = {".": self.phrases["decimal_mark"], ",": self.phrases["thousands_mark"]}
+        return f"{value:,.6f}".rstrip("0").rstrip(".").translate(str.maketrans(marks))
+
+    def percent(self, share: float) -> str:
+        return self.say("percent", number=rounded(100 * share))
+
+    def chance(self, probability: float) -> str:
+        if probability > 0.99:
+            return self.say("over", number=self.percent(0.99))
+        if probability >= _SMALLEST_PERCENTAGE:
+            return self.percent(probability)
+        if probability < 1e-6:
+            return self.say("negligible")
+        return self.say("one_in", number=rounded(1 / probability, figures=1))
+
+    def percent_only(self, probability: float) -> str:
+        """For the towns, whose chances are compared. Odds beside percentages would confuse."""
+        if probability < _SMALLEST_TOWN_CHANCE:
+            return self.say("under", number=self.percent(_SMALLEST_TOWN_CHANCE))
+        if probability < 0.01:
+            return self.percent(rounded(probability, figures=1))
+        return self.chance(probability)
+
+    def average(self, count: CountDistribution) -> str:
+        if count.mean < _SMALLEST_AVERAGE:
+            return self.say("under", number=_SMALLEST_AVERAGE)
+        return self.number(rounded(count.mean))
+
+    def likely_range(self, count: CountDistribution) -> str:
+        low, high = map(rounded, count.central(RANGE_LEVEL))
+        if high == 0:
+            return self.say("none_expected")
+        return self.say("range", low=low, high=high) if low < high else self.number(low)
+
+    def local(self, utc: datetime | str) -> datetime:
+        moment = datetime.fromisoformat(utc) if isinstance(utc, str) else utc
+        return moment.replace(tzinfo=UTC).astimezone(self.time_zone)
+
+    def time(self, utc: datetime | str) -> str:
+        local = self.local(utc)
+        zone = f"{local:%Z}"
+        if not zone.isalpha():  # many zones have no abbreviation
+            offset = f"{local:%z}"
+            zone = f"UTC{offset[0]}{int(offset[1:3])}:{offset[3:5]}".removesuffix(":00")
+        return self.say(
+            "time",
+            date=local.date(),
+            hour=f"{local:%H}",
+            hour12=local.hour % 12 or 12,
+            half_day=self.phrases["half_days"][local.hour // 12],
+            minute=f"{local:%M}",
+            zone=zone.replace("-", "−"),
+        )
+
+    def time_of(self, shock: Mainshock) -> str:
+        """Only its date, if the catalog gives no time of day."""
+        return self._text(shock.time.date() if shock.time.time() == time() else shock.time)
+
+    def point(self, longitude: float, latitude: float) -> str:
+        north, south, east, west = self.phrases["hemispheres"]
+        return (
+            f"{self.number(round(abs(latitude), 2))}°{south if latitude < 0 else north} "
+            f"{self.number(round(abs(longitude), 2))}°{west if longitude < 0 else east}"
+        )
 
 
-def average(count: CountDistribution) -> str:
-    return two_figures(count.mean) if count.mean >= 0.001 else "under 0.001"
+def headline(advisory: Advisory, words: Wording) -> str:
+    """The week's chance of a damaging earthquake, beside that of an ordinary week."""
+    row = advisory.damaging
+    chance = words.chance(row.counts["week"].at_least_one)
+    text = words.say("headline", magnitude=row.magnitude, chance=chance)
+    if row.ordinary_week is None:
+        return text
+    return f"{text} {words.say('headline_ordinary', chance=words.chance(row.ordinary_week))}"
 
 
-def likely_range(count: CountDistribution) -> str:
-    return count_range(count.central(RANGE_LEVEL))
+def labels(advisory: Advisory, words: Wording) -> list[str]:
+    """The sentences that say that it is not about a real earthquake."""
+    applies = {"scenario": advisory.fitted.scenario, "simulated": advisory.fitted.data.simulated}
+    return [words.say(key) for key in applies if applies[key]]
 
 
-def utc(when: datetime | str) -> str:
-    moment = datetime.fromisoformat(when) if isinstance(when, str) else when
-    return f"{moment.day} {moment:%B %Y, %H:%M} UTC"
-
-
-def duration(span: timedelta) -> str:
-    """In the largest unit of which it holds two, or very nearly one."""
-    minutes = span / timedelta(minutes=1)
-    fitting = (
-        unit
-        for unit, size in _UNITS.items()
-        if minutes >= 2 * size or abs(minutes / size - 1) < 0.05
-    )
-    unit = next(fitting, "minute")
-    number = round(minutes / _UNITS[unit])
-    return f"{number} {unit}{'s' * (number != 1)}" if number else "under a minute"
-
-
-def swarm_lines(advisory: Advisory) -> list[str]:
+def swarm_lines(advisory: Advisory, words: Wording) -> list[str]:
     """What the swarm has done so far, if it is one."""
     if not advisory.swarm:
         return []
-    events, largest, first = advisory.aftershocks, advisory.mainshock, advisory.swarm.first.time
-    sizes = events["magnitude"][events["in_zone"]].to_numpy()
-    smallest = sizes.min(initial=largest.magnitude)
+    largest = advisory.mainshock
     return [
-        f"This is a swarm, with no mainshock. Since {first.day} {first:%B %Y} the zone has had "
-        f"{len(sizes):,} earthquakes of magnitude {smallest:g} or more, and "
-        f"{advisory.in_last_week:,} of them came in the last week.",
-        f"The largest so far was a magnitude {largest.magnitude:g}, on {utc(largest.time)}.",
+        words.say(
+            "swarm_so_far",
+            date=words.local(advisory.swarm.first.time).date(),
+            count=advisory.aftershocks["in_zone"].sum(),
+            magnitude=advisory.counted_from,
+            recent=advisory.in_last_week,
+        ),
+        words.say("swarm_largest", magnitude=largest.magnitude, time=words.time_of(largest)),
     ]
 
 
-def other_shock_lines(advisory: Advisory) -> list[str]:
+def other_shock_lines(advisory: Advisory, words: Wording) -> list[str]:
     """A sentence on each of the other large earthquakes nearby."""
-    mainshock, lines = advisory.mainshock, []
-    for other in advisory.other_shocks[:_MOST_OTHER_SHOCKS]:
-        distance_km = other.km_from(mainshock.longitude, mainshock.latitude)
-        counted = "It is in the zone, and the numbers include its aftershocks."
-        if not advisory.zone.holds(other):
-            counted = "It is outside the zone, so expect more aftershocks there."
-        lines.append(
-            f"There was also a magnitude {other.magnitude:g} on {utc(other.time)}, "
-            f"{distance_km:.0f} km away. {counted}"
+    mainshock = advisory.mainshock
+    return [
+        words.say(
+            "other_in_zone" if advisory.zone.holds(other) else "other_outside",
+            magnitude=other.magnitude,
+            time=words.time_of(other),
+            distance=round(other.km_from(mainshock.longitude, mainshock.latitude)),
         )
-    return lines
-
-
-def _row_label(advisory: Advisory, row: Row) -> str:
-    label = f"M {row.magnitude:g} and up" + "*" * row.is_extrapolated
-    size = "Largest so far" if advisory.swarm else "Mainshock's size"
-    return f"{size}: {label}" if row is advisory.larger else label
-
-
-def terminal_lines(advisory: Advisory) -> list[str]:
-    mainshock, zone = advisory.mainshock, advisory.zone
-    table = []
-    for row in (*advisory.rows, advisory.larger):
-        counts = [row.counts[horizon] for horizon in advisory.horizons]
-        chances = [*(each.at_least_one for each in counts), row.ordinary_week]
-        shown = [chance(each) for each in chances if each is not None]
-        table.append([_row_label(advisory, row), "chance", *shown])
-        if row is not advisory.larger:
-            table.append(["", "average", *map(average, counts)])
-            table.append(["", "95% range", *map(likely_range, counts)])
-    headers = ["", "", *(horizon.title() for horizon in advisory.horizons)]
-    headers += ["Ordinary week"] * advisory.has_ordinary_week
-    subject, elapsed = (
-        f"Aftershocks of the {mainshock} UTC",
-        f", {duration(advisory.elapsed)} after it",
-    )
-    if advisory.swarm:
-        subject, elapsed = "Earthquakes of the swarm", ""
-    lines = [
-        f"{subject}, by {MODELS[advisory.model].label}:",
-        f"within {zone.radius_km:g} km of longitude {zone.longitude}, latitude {zone.latitude}, "
-        f"{advisory.depths.top:g} to {advisory.depths.bottom:g} km deep, "
-        f"from {advisory.start} UTC{elapsed}.",
-        tabulate(table, headers, disable_numparse=True),
-        *swarm_lines(advisory),
-        *other_shock_lines(advisory),
+        for other in advisory.other_shocks[:_MOST_OTHER_SHOCKS]
     ]
-    if advisory.spills_over:
-        lines.append(
-            f"The zone holds only {advisory.share_in_zone:.0%} of the earthquakes expected within "
-            f"{zone.radius_km + advisory.surroundings_km:g} km. To widen it, give --radius-km."
-        )
-    if any(row.is_extrapolated for row in advisory.rows):
-        lines.append("* Extrapolated: the models saw no earthquakes this small.")
-    return lines

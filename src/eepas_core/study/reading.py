@@ -43,15 +43,17 @@ def study_file_in(folder: str | Path) -> Path:
     )
 
 
-def read_settings(path: str | Path) -> dict[str, Any]:
+def read_settings(
+    path: str | Path, kind: str = "study file", remedy: str = "write one with `eepas init`"
+) -> dict[str, Any]:
+    """`kind` and `remedy` are for the errors."""
     try:
         if Path(path).stat().st_size > _LARGEST_FILE:
-            raise InputError(f"{path}: too large for a study file. Is this the catalog?")
+            raise InputError(f"{path}: too large for the {kind}. Is this the catalog?")
         text = decode(Path(path).read_bytes())
     except OSError as error:
         raise InputError(
-            f"{path}: cannot read the study file ({error.strerror}). "
-            "Check the path, or write one with `eepas init`."
+            f"{path}: cannot read the {kind} ({error.strerror}). Check the path, or {remedy}."
         ) from None
     if text.lstrip().startswith("{") and _is_json(text):
         text = text.replace("\t", " ")  # JSON may be indented with tabs; YAML may not
@@ -67,9 +69,9 @@ def read_settings(path: str | Path) -> dict[str, Any]:
     except (ValueError, LookupError, AttributeError):
         raise InputError(f"{path}: a value does not fit its `!!` tag. Remove the tag.") from None
     except yaml.YAMLError:
-        raise InputError(f"{path}: not a text file. A study file is YAML or JSON.") from None
+        raise InputError(f"{path}: not a text file. The {kind} must be YAML or JSON.") from None
     if not isinstance(settings, dict):
-        raise InputError(f"{path}: holds no settings. Write a study file with `eepas init`.")
+        raise InputError(f"{path}: holds no settings. To get the {kind}, {remedy}.")
     check_size(settings, path)
     return settings
 
