@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - cartopy>=0.24
   - charset-normalizer>=3.3
+  - contourpy>=1.2
   - filelock>=3.15
   - jinja2>=3.1
   - joblib>=1.4
@@ -32,6 +33,7 @@ dependencies:
   - shapely>=2.0.4
   - tabulate>=0.9
   - threadpoolctl>=3.5
+  - tzdata
   - urllib3>=2.6.3
   - xarray>=2025.1.2
   - pip

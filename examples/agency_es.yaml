@@ -45,6 +45,7 @@ phrases:
 
   week_is_over: "Esta semana ya terminó: el pronóstico se refiere al pasado."
   day_is_over: "El primer día de este pronóstico ya terminó."
+  no_catalog: "Este pronóstico aún no conoce ninguna réplica. Es el de un sismo típico de este tamaño y lugar."
   old_catalog: "Este pronóstico no conoce ningún sismo posterior al {time}."
   no_time_of_day: "Se desconoce la hora del sismo, por lo que las cifras de los primeros días son menos seguras."
   larger_since: "Después ocurrió cerca un sismo mayor, de magnitud {magnitude}. Las cifras lo tienen en cuenta, pero sus réplicas pueden llegar mucho más allá de esta zona."
@@ -107,6 +108,7 @@ phrases:
   record: "Cómo han resultado estos pronósticos"
   benchmark: "El método se probó en {forecasts} pronósticos, de un día a un mes, tras {mainshocks} sismos pasados. El número de réplicas cayó en el intervalo en un {within} de ellos, y por encima en un {above}. Los pronósticos a un año no están comprobados."
   swarm_record: "Los enjambres son más difíciles de pronosticar que las réplicas. Las cifras siguen lo ocurrido aquí últimamente, así que se retrasan ante un cambio brusco, y las de un mes son solo orientativas."
+  world_model: "El modelo es para todo el mundo, y no está ajustado a esta región. Aprendió de los sismos de {first} a {last} ({credit})."
   own_test: "En una prueba en esta región esperaba {expected} sismos, y ocurrieron {observed}. Superó {passed} de {tests} controles."
   no_own_test: "Los pronósticos a una semana no tienen prueba propia en esta región."
   computed: "La sacudida se calcula a partir de los sismos, y no se ha contrastado con lo que sintió la gente. El pronóstico mejora a medida que se registran sismos: consulte las novedades."

@@ -173,3 +173,20 @@ def test_it_prints_on_one_sheet_with_its_last_column(browser, issued, coming, tm
     assert len(ordinary) == 8 and all(cell in sheet for cell in ordinary)
     visit(browser, coming)
     assert len(printed(browser, tmp_path)) == 1
+
+
+def test_a_scenario_anywhere_is_labelled_and_names_its_towns(browser, tmp_path):
+    """With no study, and across 180°."""
+    (tmp_path / "agency.yaml").write_text("town_names: {Labasa: Lambasa}")
+    with chdir(tmp_path):
+        words = "aftershocks world --lon 179.99 --lat -16.6 --magnitude 6.5 --agency agency.yaml"
+        assert main(words.split()) == 0
+    (page,) = tmp_path.glob("results/world/scenarios/*/advisory.html")
+    visit(browser, page, PHONE)
+    assert texts(browser, "body")[0].startswith("SCENARIO") and browser.title.startswith("SCENARIO")
+    assert not texts(browser, ".cautions, #recorded, #so-far")
+    assert "Lambasa" in texts(browser, "#map .town") and "UTC+12" in texts(browser, "#headline")[0]
+    assert len(texts(browser, "#towns > table tr:has(td)")) >= 5
+    assert is_on_screen(browser.find_element("id", "towns"))
+    assert "SCENARIO" in json.loads(page.with_suffix(".json").read_text())["injectableText"]
+    assert len(printed(browser, tmp_path)) == 1

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from eepas_app.advisory.issue import _rounded_up as rounded_up
+from eepas_app.advisory.issue import rounded_up
 from eepas_app.advisory.mainshock import NOTABLE_ACTIVITY, times_meant, zone_radius_km
 from eepas_catalog.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy

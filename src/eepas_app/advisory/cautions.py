@@ -33,6 +33,9 @@ def about_timing(advisory: Advisory, words: Wording) -> Iterator[str]:
         if datetime.fromisoformat(advisory.windows[horizon][1]) <= clock.now():
             yield words.say(f"{horizon}_is_over")
             break
+    if fitted.world and not fitted.catalog.files:
+        yield words.say("no_catalog")
+        return
     ends = []
     if unseen_days(fitted.study, fitted.catalog, start, [advisory.model]):
         ends.append(datetime.fromisoformat(fitted.catalog.complete_until))

@@ -89,9 +89,7 @@ def issue_advisory(
     for_readers = [*cautions.about_timing(advisory, words), *cautions.about_zone(advisory, words)]
     page = advisory_page(advisory, shaking, agency, words, created, for_readers)
 
-    archive = archive_of(fitted.study)
-    if fitted.scenario:
-        archive = archive.with_name("scenarios")
+    archive = archive_of(fitted.study, is_scenario=bool(fitted.scenario))
     name = _folder_name(archive, data, mainshock)
     with new_issue(archive, name) as folder:
         for file in (ADVISORY_FILE, _USGS_FILE):

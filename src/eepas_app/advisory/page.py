@@ -19,6 +19,8 @@ from eepas_app.templates import html_templates
 from eepas_catalog.parse.words import unaccented
 from eepas_core.answers.probability import RANGE_LEVEL
 from eepas_core.models.registry import MODELS
+from eepas_core.periods import add_days
+from eepas_core.world.study import WorldWithCatalog
 
 _ASSETS = Path(__file__).parent / "assets"
 _AT_TOWN_KM = 2
@@ -97,9 +99,10 @@ def _recorded(advisory: Advisory, words: Wording) -> Iterator[str]:
 def _track_record(advisory: Advisory, words: Wording) -> Iterator[str]:
     """What `benchmarks/aftershocks.py` found, and the study's own test of about a week."""
     records = json.loads((_ASSETS / "track_record.json").read_text(encoding="utf-8"))
+    world = advisory.fitted.world
     if advisory.swarm:
         yield words.say("swarm_record")
-    elif record := records.get(advisory.model):
+    elif record := records.get("world" if world else advisory.model):
         yield words.say(
             "benchmark",
             forecasts=record["questions"],
@@ -107,6 +110,11 @@ def _track_record(advisory: Advisory, words: Wording) -> Iterator[str]:
             within=words.percent(record["within_range"]),
             above=words.percent(record["above_range"]),
         )
+    if isinstance(world, WorldWithCatalog):
+        laws = world.model.laws
+        first, last = laws.since[:4], add_days(laws.until, -1)[:4]
+        yield words.say("world_model", first=first, last=last, credit=laws.credit)
+        return
     test, days = advisory.fitted.provenance.test, HORIZONS["week"]
     if not test or advisory.model not in test.models or test.untested_horizon(days):
         yield words.say("no_own_test")

@@ -48,6 +48,7 @@ phrases:
   # Cautions
   week_is_over: "This week is already over, so the forecast is about the past."
   day_is_over: "The first day of this forecast is already over."
+  no_catalog: "This forecast knows of no aftershock yet. It is for a typical earthquake of this size and place."
   old_catalog: "This forecast knows of no earthquake after {time}."
   no_time_of_day: "The earthquake’s time of day is unknown, so the numbers for the first days are less sure."
   larger_since: "A larger earthquake, of magnitude {magnitude}, has come nearby since. The numbers allow for it, but its aftershocks may reach well beyond this zone."
@@ -115,6 +116,7 @@ phrases:
   record: "How such forecasts have done"
   benchmark: "This method was tested on {forecasts} forecasts, for a day to a month, after {mainshocks} past earthquakes. The number of aftershocks fell within the range in about {within} of them, and above it in about {above}. Forecasts for a year are untested."
   swarm_record: "Swarms are harder to forecast than aftershocks. The numbers follow what has lately come here, so they lag behind a sudden rise or fall, and those for a month are little more than a guide."
+  world_model: "The model is for the whole world, and is not fitted to this region. It learned from the earthquakes of {first} to {last} ({credit})."
   own_test: "In a test in this region, it expected {expected} earthquakes, and {observed} came. It passed {passed} of {tests} checks."
   no_own_test: "Forecasts for a week have no test of their own in this region."
   computed: "The shaking is computed from the earthquakes, and has not been tested against felt reports. The forecast sharpens as earthquakes are recorded, so look for updates."
