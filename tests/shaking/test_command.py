@@ -72,3 +72,22 @@ def test_csv_goes_alone_to_standard_output(folder, capsys):
 def test_mistaken_flags_are_refused(folder, capsys, flags, cause):
     assert main([*WEEK, *flags.split()]) == 1
     assert cause in capsys.readouterr().err
+
+
+def test_the_world_maps_a_supposed_earthquake_and_labels_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "towns.csv").write_text("name,lon,lat\nTaveuni,-179.9,-16.8\nLondon,0,51.5\n")
+    shock = "--mainshock-lon 179.9 --mainshock-lat -16.9 --mainshock-magnitude 7"
+    question = ["shaking", "world", "--days", "7", "--json", *shock.split()]
+    assert main([*question, "--places", "towns.csv"]) == 0
+    near, far = json.loads(capsys.readouterr().out)["table"]
+    assert near["probability"] > 0.1 and 0 < far["probability"] < 1e-4 and near["scenario"]
+    assert (
+        main([*question, "--lon", "-179.9", "--lat", "-16.8", "--map", "m", "--radius-km", "60"])
+        == 0
+    )
+    with rasterio.open("m.tif") as file:
+        assert file.bounds.left < 180 < file.bounds.right and file.tags()["simulated"] == "true"
+        assert next(file.sample([(180.1, -16.8)]))[0] == pytest.approx(
+            near["probability"], rel=0.05
+        )

@@ -32,6 +32,7 @@ from eepas_core.shaking.table import near_edge_notice
 _RADIUS_KM, _KM_PER_DEGREE = 150.0, 111.2
 _STEPS_DEGREES = (0.01, 0.02, 0.05, 0.1)
 _USUAL_PIXELS, _MOST_PIXELS = 60_000, 1_000_000
+_HALF_THE_GLOBE = 180 * 180  # square degrees
 _FIGURE_ENDINGS = (".png", ".pdf", ".svg")
 _WIDTH_MM, _DPI = 115, 200
 
@@ -45,8 +46,10 @@ def map_grid(
         region = Region(
             _square(centre, _RADIUS_KM if radius_km is None else radius_km), region.projection
         )
-    elif fitted.world:
-        raise InputError("A map from a world model needs its centre. Give --lon and --lat.")
+    elif fitted.world or region.in_degrees.area > _HALF_THE_GLOBE:
+        raise InputError(
+            "A map of shaking cannot cover the globe, and needs a centre. Give --lon and --lat."
+        )
     area = region.in_degrees.area
     if step is None:
         step = next((each for each in _STEPS_DEGREES if area / each**2 <= _USUAL_PIXELS), 0.2)
@@ -74,7 +77,7 @@ def write_shaking_map(
     fitted: FittedStudy, question: Question, grid: Grid, name: Path, equation: str
 ) -> tuple[list[Window], list[Path]]:
     """The windows, and the files. A pixel's value is that at its centre."""
-    half, simulated = grid.cell_degrees / 2, fitted.data.simulated
+    half, simulated = grid.cell_degrees / 2, fitted.data.simulated or bool(fitted.scenario)
     answer = question.answer(fitted, grid.lon_min + half, grid.lat_min + half)
     ending = name.suffix.lower() if name.suffix.lower() in _FIGURE_ENDINGS else ".png"
     stem = name.with_suffix("") if name.suffix.lower() in (ending, ".tif", ".tiff") else name
@@ -92,6 +95,7 @@ def write_shaking_map(
     ]
     tags = {"start": answer.windows[0][0], "model": question.model, "equation": equation}
     tags |= {"min_magnitude": f"{question.min_magnitude:g}", "simulated": str(simulated).lower()}
+    tags |= {"scenario": fitted.scenario} if fitted.scenario else {}
     files = [Path(f"{stem}.tif")]
     write_bands(grid, bands, tags, simulated, files[0])
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from eepas_catalog.errors import InputError
 from eepas_core.arrays import Floats
-from eepas_core.fitted.fitted_study import GROUP_KM, FittedStudy
+from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.forecast.windows import Start
 from eepas_core.periods import Window
+from eepas_core.region.projection import GEOD
 from eepas_core.shaking.chances import shaking_chances, shaking_model
 from eepas_core.shaking.equations import ROMAN, SMALLEST_MAGNITUDE, Equation, equation_from
-from eepas_core.shaking.exceedance import DISTANCES_KM
 
 _MAGNITUDE_RANGE = (3, 9)  # of `min_magnitude`
 
@@ -69,8 +69,9 @@ class Question:
         probability, expected = np.full((2, *shape), np.nan)
         share_outside, start = np.ones(len(latitude)), self.start
         for rows in fitted.groups(longitude, latitude):
-            centre = longitude[rows[0]], latitude[rows[0]]
-            local = fitted.around(*centre, GROUP_KM + DISTANCES_KM[-1], start)
+            centre = np.full((2, len(rows)), [longitude[rows[:1]], latitude[rows[:1]]])
+            farthest_km = GEOD.inv(*centre, longitude[rows], latitude[rows])[2].max() / 1000
+            local = fitted.around(centre[0, 0], centre[1, 0], farthest_km, start)
             windows = [local.window(start, *each, [self.model]) for each in self.horizons]
             start = windows[0][0]
             rows = rows[local.data.regions.neighborhood.contains(longitude[rows], latitude[rows])]

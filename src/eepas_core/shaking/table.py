@@ -48,6 +48,8 @@ def shaking_table(
             "note": notes[place],
         }
     )
+    if fitted.scenario:
+        table["scenario"] = fitted.scenario
     return table.assign(simulated=True) if fitted.data.simulated else table
 
 
