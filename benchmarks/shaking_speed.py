@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from advisories import EEPAS, MAINSHOCKS, processor_seconds, set_up
+from advisories import EEPAS, SEQUENCES, processor_seconds, set_up
 from common import print_table, region_settings
 
 TOWNS = "--places towns.csv --csv"
@@ -27,7 +27,8 @@ TASKS = {
 
 def main(folder: Path) -> None:
     rows = []
-    for name, (region, origin_time) in MAINSHOCKS.items():
+    for name in ("Amatrice", "Landers", "Maule"):
+        region, origin_time, _ = SEQUENCES[name]
         set_up(region, folder)
         box, random = region_settings(region)["regions"]["testing"], np.random.default_rng(0)
         towns = {key: random.uniform(*box[key], 1000) for key in ("lon", "lat")}
