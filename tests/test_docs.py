@@ -82,7 +82,7 @@ def test_study_snippets_and_commands_are_valid(page):
         if not isinstance(settings.get("frozen"), str):
             assert load_study(settings if "study" in settings else merged(base, settings))
     for command, words in re.findall(
-        r"^eepas (\w+)([^>\n]*)", text.replace("\\\n", ""), re.MULTILINE
+        r"^eepas ([\w-]+)([^>\n]*)", text.replace("\\\n", ""), re.MULTILINE
     ):
         if command != "run":  # whose flags are Snakemake's
             parser_of(command).parse_args(shlex.split(words, comments=True))

@@ -40,7 +40,10 @@ def answer_lines(
         if (own_limit := answer["m_max_by_model"][name]) != answer["m_max"]:
             count += f"; only under M {own_limit:g}"
         lines.append(f"  {MODELS[name].label:9}  {chance}  ({count})")
-    lines.append(wording.long_term_in_words(answer["long_term"]))
+    if fitted.world:  # its catalog is no guide to the long term, but its map is
+        lines.append(f"The long-term rate gives {answer['expected']['smoothing']:.2g}.")
+    else:
+        lines.append(wording.long_term_in_words(answer["long_term"]))
     lines += wording.recent_in_words(fitted, answer["recent_earthquakes"])
     lines.append(" ".join(_assumptions(fitted, names, models)))
     if (outside := answer["share_outside_region"]) > 0.005:

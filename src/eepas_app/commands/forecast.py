@@ -131,7 +131,7 @@ def _in_words(fitted: "FittedStudy", record: "Record", models: list[str]) -> lis
             + wording.expected_in_words(record["expected"][name], record["count_range"][name])
             for name in models
         ),
-        wording.long_term_in_words(record["long_term"]),
+        *([] if fitted.world else [wording.long_term_in_words(record["long_term"])]),
         *wording.recent_in_words(fitted, record["recent_earthquakes"]),
     ]
 

@@ -104,9 +104,10 @@ class FittedStudy:
         """
         window = choose_window(self.study, self._seen_so_far, self.data, start, months, days)
         texts = [unseen_days(self.study, self.catalog, window[0], names)]
-        texts += self.world.warnings(window[0]) if self.world else []
         for name, model in self.forecasters.by_name.items():
             texts += model.warnings(self.data.days(window[0])) if name in names else []
+        if self.world:  # if it has no catalog, it says so, and none can be out of date
+            texts = texts * bool(self.catalog.files) + self.world.warnings(window[0])
         if (corner := self.study.magnitudes.corner) != "estimate":
             texts += [low_corner_warning(self.data.events, corner, self.data.days(window[0]))]
         if start is None and not self.data.simulated:

@@ -54,6 +54,11 @@ _FEWEST_TO_COME = 0.01  # aftershocks from M 5 up, of a shock that is still acti
 _WIDEST_KM = 6000.0
 _BUSY_DAYS, _FEWEST_IN_SWARM, _STANDS_OUT = 30, 15, 0.2
 _LASTING = 2.0  # activity that has been seen for some days is taken to fade in so many times those
+_LOCAL_FORMATS = ["parquet", "tif", "nc", "png"]
+_NO_AFTERSHOCKS = (
+    "No catalog is given, so this is a usual sequence for the place. Its own aftershocks would "
+    "sharpen it: add --update or --catalog."
+)
 _NO_CATALOG = (
     "No catalog is given, so this is the long-term rate, and it knows of no recent earthquake. "
     "Add --update or --catalog."
@@ -210,6 +215,7 @@ class WorldWithCatalog:
         return study.changed(
             magnitudes=study.magnitudes.changed(b_value=self.model.laws.b_value, **limits),
             forecast=study.forecast.changed(**coarser),
+            issuing=study.issuing.changed(formats=None if coarser else _LOCAL_FORMATS),
         )
 
     def _record(self, seen: Seen) -> CatalogRecord:
@@ -218,7 +224,9 @@ class WorldWithCatalog:
         complete_until = add_days(last.date().isoformat(), 1)
         if last == listing.downloaded:
             complete_until = last.isoformat(timespec="seconds")
-        warnings = listing.summary["warnings"] + [_NO_CATALOG] * (seen.until is None)
+        warnings = listing.summary["warnings"]
+        if not (listing.summary["files"] or (listing.typed and listing.typed.is_supposed)):
+            warnings = [_NO_AFTERSHOCKS if listing.typed else _NO_CATALOG]
         selection = {
             "removed": {},
             "precursors": len(times),
@@ -284,6 +292,7 @@ def _usual_study() -> Study:
             "periods": {"start": ORIGIN},
             "magnitudes": {"m0": M_SMALL, "m_target": M_TARGET, "m_max": M_MAX},
             "models": ["etas"],
+            "issuing": {"models": ["etas"]},
             "forecast": {"window_days": 7},
         }
     )
