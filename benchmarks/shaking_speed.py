@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from advisories import EEPAS, SEQUENCES, processor_seconds, set_up
-from common import print_table, region_settings
+from common import print_table
 
 TOWNS = "--places towns.csv --csv"
 TASKS = {
@@ -29,9 +29,9 @@ def main(folder: Path) -> None:
     rows = []
     for name in ("Amatrice", "Landers", "Maule"):
         region, origin_time, _ = SEQUENCES[name]
-        set_up(region, folder)
-        box, random = region_settings(region)["regions"]["testing"], np.random.default_rng(0)
-        towns = {key: random.uniform(*box[key], 1000) for key in ("lon", "lat")}
+        events, random = set_up(region, folder).query("in_testing_region"), np.random.default_rng(0)
+        ranges = events[["longitude", "latitude"]].agg(["min", "max"])
+        towns = {column: random.uniform(*ranges[column], 1000) for column in ranges}
         pd.DataFrame(towns).to_csv(folder / "towns.csv", index=False)
         start = (pd.Timestamp(origin_time) + pd.Timedelta("1 day")).isoformat()
         for task, flags in TASKS.items():
