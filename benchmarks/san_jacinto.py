@@ -71,7 +71,7 @@ def main() -> None:
         print_table(scores(LoadedStudy(study_of(settings))), HEADERS)
         return
     earlier, rows = {"periods": {"learning_end": 2014, "testing_end": 2016}}, []
-    for width in widths or (3, 1, 0.5, 0.2):
+    for width in widths or (3, 0.5, 0.2, 0.1):
         study = study_of(settings, earlier, {"smoothing": {"min_width_km": width}})
         rows += [[width, *row] for row in scores(LoadedStudy(study), stride=8)]
     print_table(rows, ["Least width, km", *HEADERS])

@@ -58,6 +58,8 @@ WITHOUT = {
     "The fading of early aftershocks": {"forgetting": 0.0},
     "The rupture": {"epicentre_weight": 1e9},
     "Depth": {"fall_per_km": 0.0},
+    "Foreshocks": {"foreshock_exponent": 0.0},
+    "Density": {"density_exponent": 0.0},
     "Depth, foreshocks and density": {
         "fall_per_km": 0.0,
         "foreshock_exponent": 0.0,

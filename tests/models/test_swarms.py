@@ -63,6 +63,20 @@ def test_a_swarm_that_has_ended_is_forgotten(name):
     assert years_after < 1.2 * replace(model, swarms=NO_LEARNING).rates(query)[2].item()
 
 
+def test_in_a_lull_every_generation_is_lowered(monkeypatch):
+    """A place with the factor a has the cascade of a branching ratio that is a times as large."""
+
+    def halved(tally, *_):
+        return np.full(len(tally.came), 0.5), np.zeros(tally.came.shape)
+
+    etas, query = study().forecaster("etas"), asked(FIRST - 100, 30)
+    p = etas.parameters
+    weaker = replace(p, mu=p.mu / 2, branching_ratio=p.branching_ratio / 2)
+    expected = replace(etas, parameters=weaker, swarms=NO_LEARNING).components(query)["long_term"]
+    monkeypatch.setattr("eepas_core.models.swarms.activity.corrected", halved)
+    assert replace(etas).components(query)["long_term"] == pytest.approx(expected, rel=0.01)
+
+
 @MODELS
 @pytest.mark.parametrize("days", [1, 91, 1826])
 def test_places_learn_next_to_nothing_from_a_steady_catalog(name, days):

@@ -13,6 +13,9 @@ and w is the largest b of the longer memories. The share of the difference that 
 A surplus adds u g (C − E) per day of the memory to s, where u is 1 for a steady flow of events and
 near 0 for a burst. A shortfall multiplies a and s by 1 − f, where f = g (1 − C/E). There ν is
 multiplied by the last memory's u max(0, 1 − 2f): a burst is soon over, and a fall tends to go on.
+
+A place's future events trigger a times as much too. If the share q of a window's events descends
+from others in it, the kernels' factor is therefore a (1 − q)/(1 − a q).
 """
 
 from collections.abc import Callable
@@ -118,11 +121,14 @@ class LocalActivity:
         return lru_cache(maxsize=2)(self._correct)
 
     def _correct(self, starts: tuple[float, ...], ends: tuple[float, ...]) -> list[_Correction]:
-        cut_offs = self.parents.cut_offs(np.array([starts, ends]))
+        windows = np.array([starts, ends])
+        cut_offs, lengths = self.parents.cut_offs(windows), windows[1] - windows[0]
+        later = 1 - lengths / self.parents.background_days(windows)
         order, found = np.argsort(cut_offs), {}
         for window, tally in zip(order, self._evidence.tallies(cut_offs[order]), strict=True):
-            unseen, length = starts[window] - cut_offs[window], ends[window] - starts[window]
-            found[window] = corrected(tally, unseen, length, self.constants)
+            unseen, q = starts[window] - cut_offs[window], later[window]
+            kept, added = corrected(tally, unseen, lengths[window], self.constants)
+            found[window] = _Correction(kept * (1 - q) / (1 - kept * q), added)
         return [found[window] for window in range(len(starts))]
 
     @cached_property
