@@ -277,3 +277,10 @@ def test_the_backgrounds_cascade_is_the_mean_of_simulated_ones():
     t = np.append(background[0], offspring(random, background, TRUTH)[0])
     simulated_days = np.sum((t >= 60) & (t < 150)) / (count / 150)
     assert Cascade(TRUTH).background_days(60.0, 90.0) == pytest.approx(simulated_days, rel=0.01)
+
+
+@pytest.mark.parametrize("guessed", [0.0, -0.6])
+def test_the_foreshock_exponent_of_a_catalog_that_has_none_is_found(observed, guessed):
+    guess = replace(TRUTH, foreshock_exponent=guessed)
+    likelihood = Likelihood(observed, guess, 0.15)
+    assert guessed + likelihood.likeliest_foreshock_exponent(guess, (-0.6, 0, 0.6, 1.2)) == 0

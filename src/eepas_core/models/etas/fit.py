@@ -36,6 +36,8 @@ _DEVIATIONS = np.array([1.5, 1.0, 0.25, 1.5, 0.08, 1.0, 0.6])
 _REACH = 7  # deviations from a centre: α stays above 0, and p between 0.5 and 1.7
 _TOLERANCES = (2.0, 0.15)  # a rough round finds which pairs matter to the second
 _ANISOTROPIES = (0.0, 0.15, 0.3, 0.5, 1.0)
+# Ordinary events' productivity follows their foreshocks in catalogs from under this magnitude.
+_DENSE_M0, _FORESHOCK_EXPONENTS = 1.9, (0.0, 0.2, 0.4, 0.6, 0.8)
 _SHORTEST_PERIOD_DAYS, _MOST_PERIODS = 0.002, 200
 _WALL = 1e3
 _LEAST_RANGE = 2.0  # of magnitudes: as in a catalog of `_FEW_EVENTS`
@@ -128,6 +130,7 @@ def fit_etas(
             prior_targets=prior_targets_of_law(limits),
             large_shocks=replace(large, d_0=np.exp(log_d_0)),
             rate_errors=pooled.rate_errors,
+            foreshock_exponent=foreshock_exponent,
         )
 
     sequences: Sequences | None = None
@@ -142,6 +145,7 @@ def fit_etas(
         return replace(observed, from_large_shocks=sequences.rate_at_events[observed.rows])
 
     z, anisotropy, converged = np.zeros(len(_CENTRE)), _ANISOTROPIES[1], False
+    foreshock_exponent = 0.0
     for number, tolerance in enumerate(tracked(tolerances, "rounds")):
         observed = with_large_shocks(observed, z)
         likelihood = Likelihood(observed, parameters(z), tolerance)
@@ -153,6 +157,10 @@ def fit_etas(
             likelihood.observed = observed = _with_better_map(likelihood, parameters(z), earlier)
         anisotropy = _best_anisotropy(likelihood, parameters(z))
         z, converged = _maximise(likelihood, parameters, z, close_enough=0.02 + tolerance / 2)
+        if not number and limits.m0 < _DENSE_M0 and count >= _FEW_EVENTS:
+            foreshock_exponent = likelihood.likeliest_foreshock_exponent(
+                parameters(z), _FORESHOCK_EXPONENTS
+            )
 
     sequences = Sequences(past, parameters(z), parameters(z).large_shocks)
     best = with_future_events(parameters(z), sequences, learning.spans, magnitudes, shares)

@@ -4,6 +4,7 @@ It is a function of the background and of the ordinary events' laws. What large 
 rate is given.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import pairwise
@@ -77,6 +78,7 @@ class Likelihood:
             Sources(x, y, factor * self._widths[self._group], shapes).mass_in(observed.region)
             for factor in (1, 1.2)
         )
+        self._mass, self._with_foreshocks = mass, past.with_foreshocks[rows]
         growth = np.bincount(self._group, wider) / np.bincount(self._group, mass)
         self._power = np.log(growth) / np.log(1.2)
         self._exposure = np.zeros((len(self._widths), kernels.LAG_NODES))
@@ -85,6 +87,9 @@ class Likelihood:
 
     def log_rates(self, p: EtasParameters) -> tuple[float, Floats]:
         """Σ ln λ, and the gradient of each ln λ in `natural(p)`, as [parameter, child]."""
+        return self._log_rates(p, self._parents(p))
+
+    def _log_rates(self, p: EtasParameters, parents: Parents) -> tuple[float, Floats]:
         children, background = self.observed.children, p.mu * self.observed.background
         sums = np.empty((6, len(children)))
         in_parallel(
@@ -92,13 +97,24 @@ class Likelihood:
             len(children),
             children=children.points,
             pairs=self._pairs,
-            parents=self._parents(p),
+            parents=parents,
             location=p.d_0,
             out=sums,
             grain=1024,
         )
         rates = background + self.observed.from_large_shocks + sums[kernels.RATE]
         return float(np.log(rates).sum()), np.vstack([background, sums]) / rates
+
+    def likeliest_foreshock_exponent(self, p: EtasParameters, exponents: Iterable[float]) -> float:
+        """Of those, to add to the guess's. Each keeps the parents' summed productivity."""
+        parents = self._parents(p)
+
+        def log_rates(exponent: float) -> float:
+            k = parents.k * self._with_foreshocks**exponent
+            k *= (parents.k @ self._mass) / (k @ self._mass)
+            return self._log_rates(p, parents._replace(k=k))[0]
+
+        return max(exponents, key=log_rates)
 
     def natural(self, p: EtasParameters) -> Floats:
         """ln μ; the logarithm of the factor before e^(α m) (τ + c)^−p; α, c, p, ln d₀ and ln D."""

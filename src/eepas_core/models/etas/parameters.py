@@ -87,6 +87,7 @@ class EtasParameters(Triggering):
     prior_targets: float  # as in `TargetRates`
     large_shocks: LargeShocks
     rate_errors: RateErrors
+    foreshock_exponent: float = 0.0  # as that of large shocks; K is for an event with one foreshock
 
     def mean_omori(self, lag: Floats) -> Floats:
         """Omori's law for the aftershocks of a future event of unknown size."""

@@ -13,6 +13,7 @@ from eepas_core.models.etas.parameters import EtasParameters
 from eepas_core.models.smoothing.map import SmoothedMap
 
 _MOST_HIDDEN = 1.5  # units of magnitude; one event then stands for no more than about 30
+_MOST_FORESHOCKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,12 @@ class PastEvents:
     def share_triggered(self) -> Floats:
         """Of each event's usual aftershocks, those at the depths that are forecast."""
         return self.smoothed.data.share_triggered[: len(self.events)]
+
+    @cached_property
+    def with_foreshocks(self) -> Floats:
+        """1 + F, where F counts the events that the smoothed map declusters each one by."""
+        weights = self.smoothed.declustering_weights[: len(self.events)]
+        return np.minimum(1 / weights, 1 + _MOST_FORESHOCKS)
 
     @cached_property
     def is_large(self) -> Booleans:
@@ -61,7 +68,10 @@ class PastEvents:
         m, beta, hidden = self.events.m, self.limits.beta, self._stood_for
         own = np.where(self.is_large, 0, p.productivity(m - self.limits.m0))
         missed = p.K * beta * hidden * exprel((p.alpha - beta) * hidden) * np.exp(beta * hidden)
-        return np.where(m >= self.mc - TOLERANCE, own + missed, 0) * self.share_triggered
+        factor = self.share_triggered
+        if p.foreshock_exponent:
+            factor = factor * (self.with_foreshocks / 2) ** p.foreshock_exponent
+        return np.where(m >= self.mc - TOLERANCE, own + missed, 0) * factor
 
     @property
     def _stood_for(self) -> Floats:

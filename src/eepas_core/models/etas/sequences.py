@@ -31,7 +31,6 @@ LAG_MIDDLES = np.sqrt(LAG_EDGES[:-1] * LAG_EDGES[1:])
 _REACH_WIDTHS, _LEAST_REACH_KM = 10.0, 30.0
 _MAP_WIDTHS = 5  # the background's least bandwidth, over that of the smoothed map
 _DEPTH_RANGE_KM, _USUAL_DEPTH_KM = (20.0, 250.0), 30.0
-_MOST_FORESHOCKS = 5
 _NOTABLE_FALL = 0.05  # relative, of z
 _UNIFORM_SHARE = 0.05  # of the background, so that no event is certain to be an aftershock
 
@@ -252,10 +251,9 @@ def _local_factor(past: PastEvents, law: LargeShocks, background: Floats) -> Flo
     rows, smoothed = np.flatnonzero(past.is_large), past.smoothed
     depth = smoothed.data.catalog["depth"].to_numpy(float)[rows]
     depth = np.clip(np.nan_to_num(depth, nan=_USUAL_DEPTH_KM), *_DEPTH_RANGE_KM)
-    with_foreshocks = np.minimum(1 / smoothed.declustering_weights[rows], 1 + _MOST_FORESHOCKS)
     log_factor = (
         law.density_exponent * np.log(background[rows])
-        + law.foreshock_exponent * np.log(with_foreshocks)
+        + law.foreshock_exponent * np.log(past.with_foreshocks[rows])
         - law.fall_per_km * depth
     )
     in_fit = smoothed.data.is_precursor[rows] & past.events[rows].is_original
