@@ -163,10 +163,10 @@ def test_pixels_polygons_and_simulated_points_follow_the_plain_equation(
 
 
 def test_simulated_catalogs_follow_the_map(ensemble):
-    events, _ = ensemble.continuations(YEAR).simulate(2000, seed=1)
+    events, _ = ensemble.continuations(YEAR).simulate(20_000, seed=1)
     fault = shapely.box(-80, -5, -30, 5)
     query = Query(YEAR, polygon_cells([[shapely.get_coordinates(fault)]]), EDGES)
-    mean = shapely.contains_xy(fault, events[:, X], events[:, Y]).sum() / 2000
+    mean = shapely.contains_xy(fault, events[:, X], events[:, Y]).sum() / 20_000
     assert mean == pytest.approx(ensemble.rates(query).item(), rel=0.1)
     assert mean > 1.15 * ensemble.without("faults").rates(query).item()
 
