@@ -150,7 +150,8 @@ class Ruptures:
         if layer is _CRUST:
             return DepthRange(top, min(bottom, self.slab_from_km))
         return DepthRange(
-            max(top, shallowest - _ROOM_IN_SLAB_KM), min(bottom, deepest + _ROOM_IN_SLAB_KM)
+            max(top, self.slab_from_km, shallowest - _ROOM_IN_SLAB_KM),
+            min(bottom, deepest + _ROOM_IN_SLAB_KM),
         )
 
 
