@@ -81,3 +81,13 @@ def test_each_earthquake_is_listed_once(belt, belt_catalog, tmp_path):
     loaded = eepas.load_model(tmp_path / "model.parquet")
     assert loaded._fitted.data.catalog.equals(belt._fitted.data.catalog)
     assert loaded.forecast(YEAR[0]).rates == pytest.approx(belt.forecast(YEAR[0]).rates)
+
+
+def test_simulated_catalogs_hold_what_is_forecast(belt):
+    events = belt.simulate(300, YEAR[0], 12, seed=1, min_magnitude=5.5)
+    assert len(events) / 300 == pytest.approx(belt.forecast(YEAR[0], 12).total, rel=0.06)
+
+
+def test_what_needs_one_map_is_refused(fit_globe):
+    with pytest.raises(eepas.InputError, match="one map can hold"):
+        fit_globe(None, {"catalog": {"simulate": {"seed": 1}}})

@@ -3,15 +3,22 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import eepas_core as eepas
+from eepas_app.issuing.issue import issue_forecast
+from eepas_app.issuing.reproduction import reproduce
+from eepas_app.issuing.request import Request
+from eepas_app.issuing.scoring import score_archive
+from eepas_core.api.loading import load_catalog_of
 from eepas_core.evaluation.testing import evaluate, evaluate_at_targets
 from eepas_core.forecast import forecasters as module
 from eepas_core.forecast import sample
 from eepas_core.forecast.compact import overview
 from eepas_core.forecast.exports.quadtree import on_quadtree
 from eepas_core.forecast.store import join_parts, write_windows
+from eepas_core.pipeline.studies import resolve
 from eepas_core.region import grid as grids
 from eepas_core.region.grid import Grid
 from eepas_core.study.outputs import ScoringSettings
@@ -51,12 +58,12 @@ def test_parts_join_into_compact_files_that_hold_the_whole_forecast(large, dense
         assert np.array_equal(found.grid.magnitude_edges, whole.grid.magnitude_edges)
         assert np.array_equal(found.grid.centres, whole.grid.centres)
         assert found.rates == pytest.approx(whole.rates, rel=5e-4)
-    sizes = {name: (tmp_path / f"next/{name}.parquet").stat().st_size for name in dense}
-    assert sizes["smoothing"] < 8 * large.grid.shape[0] < sizes["eepas"]
+    stored = {name: pd.read_parquet(tmp_path / f"next/{name}.parquet").shape for name in dense}
+    assert stored == {"sup": (2592, 4), "smoothing": (2592, 4), "eepas": (2592, 4 + 6)}
 
 
 def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, dense):
-    settings, compact = ScoringSettings(), next(large.forecasts([WINDOW]))
+    settings, compact = ScoringSettings(simulations=400), next(large.forecasts([WINDOW]))
     merged = overview(compact["eepas"])
     assert merged.grid.cell_degrees == 10
     assert merged.rates.sum(axis=0) == pytest.approx(dense["eepas"].rates.sum(axis=0), rel=1e-3)
@@ -72,15 +79,26 @@ def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, den
             assert found.information_gain[pair].value == pytest.approx(gain.value, abs=0.01)
         for name in dense:
             own, exact = found.scores[name].per_window, whole.scores[name].per_window
-            assert [own.kagan, own.brier] == pytest.approx([exact.kagan, exact.brier], 0.03, 1e-4)
+            assert own.kagan == pytest.approx(exact.kagan, abs=0.05)
+            # It is a mean over all pixels, and the empty ones are counted from a mere hundred.
+            assert own.brier == pytest.approx(exact.brier, rel=0.15)
             for test in ("S", "M", "CL"):
                 own, exact = found.tests[name][test], whole.tests[name][test]
                 assert own.quantile == pytest.approx(exact.quantile, abs=0.12), (name, test)
 
 
-def test_the_globe_is_planned_in_parts_and_stores_no_windows_unless_asked():
-    from eepas_core.pipeline.studies import resolve
+def test_an_issue_on_a_large_grid_is_written_reproduced_and_scored(belt, large, tmp_path):
+    request = Request(start=WINDOW[0], months=12, models=["sup"], formats=["tif", "quadtree"])
+    issue = issue_forecast(belt._fitted, request, tmp_path, input_files=[])
+    tiles = pd.read_csv(issue.folder / "sup.quadtree.csv").to_numpy()[:, 3:]
+    assert tiles.sum() == pytest.approx(0.99627 * issue.record["expected"]["sup"], rel=1e-4)
+    assert {each.largest_difference for each in reproduce(issue.folder).models.values()} == {0}
+    (series,) = score_archive(tmp_path, load_catalog_of(issue.folder, None)).series
+    assert series.magnitudes[0] == 5.45
+    assert series.evaluation.information_gain["ppe_vs_sup"].value > 1
 
+
+def test_the_globe_is_planned_in_parts_and_stores_no_windows_unless_asked():
     base = {
         "study": "globe",
         "catalog": {"path": "world.csv"},

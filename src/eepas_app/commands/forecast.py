@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_formats,
         action="extend",
         metavar="ENDINGS",
-        help="any of tif,nc,dat,png,svg,pdf, or only parquet, which is always written "
+        help="any of tif,nc,dat,png,svg,pdf,quadtree, or only parquet, which is always written "
         "(default: the study's `issuing.formats`)",
     )
     files.add_argument(

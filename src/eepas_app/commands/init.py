@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--region",
         nargs="+",
         metavar="REGION",
-        help="a file, csep:NAME, or a box WEST EAST SOUTH NORTH (default: from the catalog)",
+        help="a file, csep:NAME, globe, or WEST EAST SOUTH NORTH (default: from the catalog)",
     )
     reader_flags.add_arguments(add)
     # Or argparse would take the box -121,-115,32,37 for a flag.
@@ -80,6 +80,7 @@ def _proposed(arguments: argparse.Namespace) -> tuple[str, list[str]]:
     from eepas_catalog.reader import read_catalog
     from eepas_core.catalog.simulated_label import is_labelled_simulated
     from eepas_core.region.sources import read_shape
+    from eepas_core.study.scope import names_a_file
 
     folder = arguments.folder.resolve()
     region = _parse_region(arguments.region) if arguments.region else None
@@ -104,7 +105,7 @@ def _proposed(arguments: argparse.Namespace) -> tuple[str, list[str]]:
         **{f"catalog.{key}": Choice(value, "as given") for key, value in options.items()},
         **proposal.choices,
     }
-    if isinstance(region, str) and not region.startswith("csep:"):
+    if isinstance(region, str) and names_a_file(region):
         choices["regions.testing"] = Choice(_as_seen_from(folder, Path(region)), "as given")
     text = as_yaml(choices)
     return _HEADING + text, [
@@ -115,8 +116,10 @@ def _proposed(arguments: argparse.Namespace) -> tuple[str, list[str]]:
 
 
 def _parse_region(words: list[str]) -> str | dict[str, list[float]]:
+    from eepas_core.study.scope import names_a_file
+
     text = " ".join(words)
-    if text.startswith("csep:") or Path(text).is_file():
+    if not names_a_file(text) or Path(text).is_file():
         return text
     number = r"-?(?:\d+\.?\d*|\.\d+)"
     separator = r"[\s,/]+"

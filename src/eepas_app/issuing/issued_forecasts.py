@@ -9,7 +9,7 @@ from pathlib import Path
 from eepas_app.issuing.archive import FORECAST_FILE, check_unchanged, read_issue_record, time_issued
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import as_typed
-from eepas_core.forecast.gridded import Forecast, read_forecast
+from eepas_core.forecast.gridded import Forecast, read_as_stored
 from eepas_core.models.registry import MODELS, leading
 from eepas_core.periods import Window
 from eepas_core.study.mappings import Settings
@@ -61,7 +61,7 @@ class IssuedForecast:
         """Where an issue has no checksums, the total shows that it was half replaced."""
         path = self.folder / f"{name}.parquet"
         try:
-            forecast = read_forecast(path)
+            forecast = read_as_stored(path)
         except InputError:
             raise InputError(f"{as_typed(path)} is missing or damaged.") from None
         if not math.isclose(forecast.total, self.expected.get(name, forecast.total), rel_tol=1e-6):

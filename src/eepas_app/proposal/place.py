@@ -16,7 +16,7 @@ from eepas_core.region.regions import Region
 
 MARGIN_KM = 100
 _OUTLIERS = 0.005  # the share of events on each side that may be mislocated, or far afield
-_WIDEST_DEGREES = 40  # beyond this, one projection distorts distances
+_WIDEST_DEGREES = 40  # of a proposed box
 _ONE_SOURCE_KM, _AROUND_SOURCE_DEGREES = 30, 0.02
 _PIXEL_SIZES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0)
 _USUAL_PIXEL = 0.1
@@ -36,7 +36,7 @@ def choose_box(events: pd.DataFrame) -> tuple[Choice[dict[str, list[float]]], Ch
     if max(spans) > 1.25 * _WIDEST_DEGREES:
         inside = _busiest_window(longitude, latitude)
         events, longitude, latitude = events[inside], longitude[inside], latitude[inside]
-        reason = "the busiest part of a catalog too wide for one study; choose with --region"
+        reason = "the busiest part of a very wide catalog; choose with --region, which may be globe"
 
     # A sequence would outweigh the rest, so each place counts once a month.
     months = events["time"].to_numpy().astype("datetime64[M]").astype(int)

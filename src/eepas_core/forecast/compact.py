@@ -23,12 +23,11 @@ def compacted(forecast: Forecast) -> Forecast:
         return forecast
     totals = forecast.rates.sum(axis=1, keepdims=True)
     law = forecast.rates[totals.argmax()] / max(totals.max(), 1e-300)
-    shares = np.divide(
-        forecast.rates, totals, out=np.tile(law, totals.shape), where=totals > 1e-200
-    )
-    if np.allclose(shares, law, rtol=_SAME_LAW, atol=0):
+    # A law that differs between pixels does so at its ends.
+    if np.allclose(forecast.rates[:, [0, -1]], totals * law[[0, -1]], _SAME_LAW, atol=0):
         shares = law[None]
     else:
+        shares = np.where(totals > 1e-200, forecast.rates / np.maximum(totals, 1e-200), law)
         bits = shares.astype(np.float32).view(np.int32) + (1 << _DROPPED_BITS - 1)
         shares = (bits >> _DROPPED_BITS << _DROPPED_BITS).view(np.float32)
     bins = BinShares(grid.magnitude_edges, shares)

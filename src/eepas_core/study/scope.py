@@ -15,6 +15,10 @@ _CONTINENT_DEGREES = 70
 THRESHOLDS = ("m0", "m_target", "m_max")
 
 
+def names_a_file(region: str) -> bool:
+    return region != GLOBE and not region.startswith("csep:")
+
+
 class Box(Section):
     lon: Pair
     lat: Pair
@@ -55,7 +59,7 @@ class RegionSettings(Section):
         return {
             name: source
             for name, source in sources.items()
-            if isinstance(source, str) and source != GLOBE and not source.startswith("csep:")
+            if isinstance(source, str) and names_a_file(source)
         }
 
 
