@@ -229,6 +229,13 @@ def test_a_zone_that_is_too_small_and_a_larger_shock_are_told(issued, office, ca
         assert words in page.read_text()
 
 
+def test_the_page_says_when_its_catalog_ends_long_before_the_start(issued, office, capsys):
+    start = issued.mainshock["time"] + timedelta(days=5)
+    _, printed = ask(capsys, *with_shocks(issued, (0, 7.0, 0)), "--start", start.isoformat())
+    page, end = (office / printed["folder"] / "advisory.html").read_text(), issued.mainshock["time"]
+    assert f"no earthquake after {end.day} {end:%B %Y}" in page
+
+
 def with_shocks(issued, *shocks):
     """The catalog up to the mainshock, and then each (seconds later, magnitude, km north)."""
     first = issued.mainshock.to_dict() | {"longitude": -22.0, "latitude": -40.6}

@@ -18,6 +18,7 @@ PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 _DEFAULT_FILE = Path(__file__).parent / "assets" / AGENCY_FILE
 _CLOCK_CHOICES = {"hour", "hour12", "half_day", "zone"}  # in the phrase `time`
+_NAMES = {"model", "study", "credit"}  # which a translation may put in its own words
 _MOST_NAMED = 5
 
 
@@ -111,7 +112,8 @@ def _phrase(key: str, value: Any) -> str | list[str]:
             raise InputError(f"`{key_path}` must list {len(english)} texts, as in {example}.")
         return [_text(each, key_path) for each in value]
     found = set(PLACEHOLDER.findall(_text(value, key_path)))
-    needed = allowed = set(PLACEHOLDER.findall(english))
+    allowed = set(PLACEHOLDER.findall(english))
+    needed = allowed - _NAMES
     if key == "time":
         clock = {"hour12", "half_day"} if "hour12" in found else {"hour"}
         needed, allowed = needed - _CLOCK_CHOICES | clock, allowed | _CLOCK_CHOICES

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from eepas_app.advisory.cautions import smallest_worth_naming
 from eepas_app.advisory.issue import rounded_up
 from eepas_app.advisory.mainshock import NOTABLE_ACTIVITY, times_meant, zone_radius_km
 from eepas_catalog.errors import InputError
@@ -43,6 +44,7 @@ def around_sequence(
     own = shocks.iloc[0]
     reach_km = 2 * (radius_km or zone_radius_km(own["magnitude"]))
     fitted = world.around(own["longitude"], own["latitude"], reach_km, start)
+    shocks = shocks[shocks["magnitude"] >= smallest_worth_naming(own["magnitude"])]
     rivals = shocks[shocks["to_come"] >= NOTABLE_ACTIVITY * own["to_come"]][:_MOST_SHOCKS]
     firsts = np.array([rows[0] for rows in groups_within(places_of(rivals), _APART_KM)])
     notices = [

@@ -16,7 +16,7 @@ from eepas_core.models.base.taper import low_corner_warning
 OLD_MAINSHOCK = timedelta(days=30)
 
 _NOTABLE_SHARE_OUTSIDE = 0.05
-_SMALLER_BY, _STRONG = 1.5, 6  # another sequence is named if it comes so close, or is so large
+_SMALLER_BY, _STRONG = 1.5, 6
 _OF_SHORT_TERM = re.compile("ETAS|smoothing|ensemble|b-value|mc_method", re.IGNORECASE)
 _OF_PRECURSORS = re.compile("EEPAS|PPE|Ψ")
 
@@ -60,6 +60,11 @@ def about_zone(advisory: Advisory, words: Wording) -> Iterator[str]:
         yield words.say("outside_region", share=words.percent(round(outside, 2)))
 
 
+def smallest_worth_naming(magnitude: float) -> float:
+    """Of another sequence's mainshock, beside an advisory for one of that magnitude."""
+    return min(magnitude - _SMALLER_BY, _STRONG)
+
+
 def about_choice(advisory: Advisory, others: list[Mainshock]) -> Iterator[str]:
     """For a forecaster who left the choice of the sequence to the command."""
     if advisory.swarm and not advisory.in_last_week:
@@ -73,7 +78,7 @@ def about_choice(advisory: Advisory, others: list[Mainshock]) -> Iterator[str]:
             "you meant another, check that the catalog holds it, and name it with --mainshock."
         )
     for other in others:
-        if other.magnitude >= min(advisory.mainshock.magnitude - _SMALLER_BY, _STRONG):
+        if other.magnitude >= smallest_worth_naming(advisory.mainshock.magnitude):
             yield (
                 f"There was also an M {other.magnitude:g}. For its advisory, add --mainshock "
                 f"{other.name}."

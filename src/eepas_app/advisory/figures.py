@@ -50,8 +50,8 @@ def map_shapes(advisory: Advisory, shaking: Shaking) -> dict[str, Any]:
     zone, pixels_per_km = advisory.zone, _WIDTH / 2 / shaking.view_km
 
     def drawn(longitude: Any, latitude: Any) -> Floats:
-        centre = np.full((2, len(longitude)), [[zone.longitude], [zone.latitude]])
-        azimuth, _, metres = GEOD.inv(*centre, np.asarray(longitude), np.asarray(latitude))
+        east, north = np.full((2, len(longitude)), [[zone.longitude], [zone.latitude]])
+        azimuth, _, metres = GEOD.inv(east, north, np.asarray(longitude), np.asarray(latitude))
         towards = np.array([np.sin(np.radians(azimuth)), -np.cos(np.radians(azimuth))])
         return (_WIDTH / 2 + towards * metres / 1000 * pixels_per_km).T.round(1)
 
@@ -72,7 +72,7 @@ def map_shapes(advisory: Advisory, shaking: Shaking) -> dict[str, Any]:
     towns = shaking.towns.sort_values("leads", ascending=False, kind="stable")
     bar_km = rounded(shaking.view_km / 3, figures=1)
     bar = Bbox.from_bounds(0, _WIDTH - 2 * _LINE, _WIDTH / 4, 2 * _LINE)
-    star = Bbox.from_bounds(*(stars[0] - _STAR / 2), _STAR, _STAR)
+    star = Bbox([stars[0] - _STAR / 2, stars[0] + _STAR / 2])
     dots = np.unique(placed(advisory.aftershocks).round(), axis=0)
     return {
         "width": _WIDTH,

@@ -61,6 +61,8 @@ def issue_advisory(
     equation: Equation | None,
 ) -> IssuedAdvisory:
     """The arguments are the command's flags; None takes the default."""
+    instead = "Give `world` in place of the study, with the same catalog"
+    fitted.data.regions.check_one_map("An advisory", instead)
     model = aftershock_model(fitted, model)
     quoted = replace(fitted, warnings=cautions.about_fit(fitted))
     with wording.raised_warnings() as raised:

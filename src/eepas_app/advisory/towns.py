@@ -17,7 +17,7 @@ LANDMARK_KM = 300  # within which a town says where an earthquake is, and gives 
 
 _EARTH_RADIUS_KM = 6371
 _FEWEST, _LEADING, _MOST = 5, 8, 3000
-_MOST_AT_RISK, _INSIDE, _OUTSIDE = 2, 3, 2  # the places that are kept among the leading towns
+_MOST_AT_RISK, _INSIDE, _OUTSIDE = 1, 3, 2  # the places that are kept among the leading towns
 
 
 def seen_from(towns: pd.DataFrame, longitude: float, latitude: float) -> pd.DataFrame:
@@ -73,7 +73,7 @@ def by_concern(towns: pd.DataFrame) -> pd.DataFrame:
 
 
 def leading(towns: pd.DataFrame, apart_km: float) -> list[int]:
-    """The rows of those most at risk, and of those of most concern on each side of the zone's edge.
+    """The rows of the one most at risk, and of those of most concern on each side of the zone.
 
     The towns are as `by_concern` gives them. A suburb comes after all the others.
     """
