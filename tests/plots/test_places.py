@@ -6,7 +6,7 @@ from matplotlib.colors import to_hex
 from matplotlib.path import Path
 
 from eepas_core.plots.basemap import LAKE, LAND, Basemap
-from eepas_core.plots.coastlines import Town, lakes, towns
+from eepas_core.plots.coastlines import lakes, towns
 from eepas_core.plots.frame import Frame
 
 SWITZERLAND = 5.8, 45.7, 10.6, 47.9
@@ -73,10 +73,3 @@ def test_a_lake_is_drawn_as_water():
 def test_the_open_ocean_has_no_town():
     axes, _ = drawn((-22, -42, -18, -38))
     assert not axes.texts
-
-
-def test_a_users_towns_are_named_in_place_of_ours():
-    given = [Town("$a^$", -177, -15, 0), Town("Beside it", -177, -15, 0), Town("Far", 0, 0, 0)]
-    basemap = Basemap.alone("", Frame.around(FIJI), room_below=0, towns=given)
-    FigureCanvasAgg(basemap.figure).draw()
-    assert [text.get_text() for text in basemap.axes.texts] == ["$a^$"]

@@ -42,16 +42,13 @@ def _area(rings: list[Floats]) -> Path:
     return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
 
 
-def _clear_of_each_other(frame: Frame, width: float, given: list[Town] | None) -> dict[Town, int]:
-    """The towns that fit a map `width` inches wide, and each name's side (east is 1).
-
-    Of the `given` towns, as many as can be; otherwise a few of the largest.
-    """
+def _clear_of_each_other(frame: Frame, width: float) -> dict[Town, int]:
+    """A few large towns that fit a map `width` inches wide, and each name's side (east is 1)."""
     height = width * frame.height_over_width
-    most = max(round(width * height / _ROOM_PER_TOWN), 1) if given is None else len(given)
+    most = max(round(width * height / _ROOM_PER_TOWN), 1)
     sides: dict[Town, int] = {}
     taken: list[Bbox] = []
-    for town in largest_towns(frame.bounds, count=6 * most) if given is None else given:
+    for town in largest_towns(frame.bounds, count=6 * most):
         town = town._replace(longitude=float(near(town.longitude, frame.longitude)))
         x = width * (town.longitude - frame.west) / (frame.east - frame.west)
         y = height * (town.latitude - frame.south) / (frame.north - frame.south)
@@ -76,11 +73,8 @@ def _central_longitude(frame: Frame) -> float:
 class Basemap:
     """Equirectangular, so that pixels stay rectangles, and true to scale at its centre."""
 
-    def __init__(self, axes: Any, frame: Frame, towns: list[Town] | None = None) -> None:
-        """On Matplotlib's axes, or on Cartopy's, which keep the projection that they have.
-
-        `towns`, the most important first, are named in place of Natural Earth's.
-        """
+    def __init__(self, axes: Any, frame: Frame) -> None:
+        """On Matplotlib's axes, or on Cartopy's, which keep the projection that they have."""
         self.axes, self.figure, self.frame = axes, axes.figure, frame
         self._centre, self._transform = 0.0, axes.transData
         if hasattr(axes, "projection"):
@@ -92,7 +86,7 @@ class Basemap:
         axes.set_facecolor(SEA)
         self._draw_frame()
         self._draw_land()
-        self._draw_towns(towns)
+        self._draw_towns()
 
     @classmethod
     def alone(
@@ -101,7 +95,6 @@ class Basemap:
         frame: Frame,
         room_below: float,
         cartopy: bool = False,
-        towns: list[Town] | None = None,
     ) -> "Basemap":
         """A figure of its own, as tall as the frame asks.
 
@@ -117,7 +110,7 @@ class Basemap:
             projection = PlateCarree(central_longitude=_central_longitude(frame))
         axes = add_axes(figure, (_LEFT_MARGIN, bottom, width, height), projection=projection)
         label(axes, title)
-        return cls(axes, frame, towns)
+        return cls(axes, frame)
 
     @property
     def _is_projected(self) -> bool:
@@ -162,10 +155,10 @@ class Basemap:
             layer.set_transform(self._transform)
             self.axes.add_collection(layer, autolim=False)
 
-    def _draw_towns(self, given: list[Town] | None) -> None:
+    def _draw_towns(self) -> None:
         """Above the rates and under the earthquakes, each name on a pale patch."""
         width = self._width_inches
-        named = _clear_of_each_other(self.frame, width, given)
+        named = _clear_of_each_other(self.frame, width)
         gap = _LETTER * (self.frame.east - self.frame.west) / width
         for town, side in named.items():
             self.axes.text(
