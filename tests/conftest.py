@@ -8,7 +8,7 @@ from studies import FILED, ROOT, InProcess, run_here, write_study
 from threadpoolctl import threadpool_limits
 
 # The tests of each of these folders share slow fixtures, so one worker of xdist takes them all.
-KEPT_TOGETHER = ("advisory", "issuing", "report")
+KEPT_TOGETHER = ("advisory", "globe", "issuing", "report")
 
 
 @pytest.hookimpl(tryfirst=True)
