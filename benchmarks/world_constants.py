@@ -56,7 +56,7 @@ VARIANTS: dict[str, Variant] = {
     "no_place": without_place,
     "no_density": with_law(density_exponent=0),
     "no_foreshocks": with_law(foreshock_exponent=0),
-    "shape_1.2": with_law(gamma_shape=1.2),
+    "shape_0.8": with_law(gamma_shape=0.8),
     "shape_2.2": with_law(gamma_shape=2.2),
     "no_forgetting": with_law(forgetting=0),
 }

@@ -87,6 +87,11 @@ def test_small_events_count_where_they_are_complete(alone):
     assert expected(world(*sequence, alaska)) == pytest.approx(expected(world(*sequence)), 0.01)
 
 
+def test_one_small_earthquake_has_aftershocks_too():
+    after_it = expected(world(mainshock(magnitude=4.1)), day=0.01, magnitude=3, radius_km=20)
+    assert 0.1 < after_it < 3
+
+
 def test_magnitudes_under_the_catalog_are_extrapolated_and_say_so():
     model = world(mainshock(), aftershocks(30, 0.1, 7))
     with pytest.warns(UserWarning, match="extrapolated"):

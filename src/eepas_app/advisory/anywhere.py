@@ -3,26 +3,27 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-import numpy as np
+import pandas as pd
 
 from eepas_app.advisory.cautions import smallest_worth_naming
 from eepas_app.advisory.issue import rounded_up
 from eepas_app.advisory.mainshock import NOTABLE_ACTIVITY, times_meant, zone_radius_km
+from eepas_app.advisory.swarm import FEWEST_EVENTS
 from eepas_catalog.errors import InputError
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.periods import written
-from eepas_core.world.model import places_of
+from eepas_core.world.model import M_TARGET, places_of
 from eepas_core.world.sphere import groups_within
 from eepas_core.world.study import WorldWithCatalog
 
-_MOST_OTHERS, _MOST_SHOCKS = 3, 200
-_APART_KM = 2000  # the advisory itself names the other sequences within its study's disc
+_MOST_RIVALS = 3
+_APART_KM = 1000  # the advisory itself names the nearer sequences
 
 
 def around_sequence(
     fitted: FittedStudy, start: str | None, mainshock_time: str | None, radius_km: float | None
-) -> tuple[FittedStudy, str]:
-    """The study around it, and the advisory's start. The arguments are the command's flags."""
+) -> tuple[FittedStudy, str, str | None]:
+    """The study around it, the start and the mainshock's time, from the command's flags."""
     world = fitted.world
     assert isinstance(world, WorldWithCatalog)
     if world.listing.events.empty:
@@ -39,17 +40,29 @@ def around_sequence(
         is_meant = shocks["time"].between(*times_meant(mainshock_time), inclusive="left")
         shocks = shocks[is_meant].nlargest(1, "magnitude")
     if shocks.empty:  # the advisory says what is wrong
-        return fitted, start
+        return fitted, start, mainshock_time
 
-    own = shocks.iloc[0]
-    reach_km = 2 * (radius_km or zone_radius_km(own["magnitude"]))
-    fitted = world.around(own["longitude"], own["latitude"], reach_km, start)
-    shocks = shocks[shocks["magnitude"] >= smallest_worth_naming(own["magnitude"])]
-    rivals = shocks[shocks["to_come"] >= NOTABLE_ACTIVITY * own["to_come"]][:_MOST_SHOCKS]
-    firsts = np.array([rows[0] for rows in groups_within(places_of(rivals), _APART_KM)])
+    own, *rivals = _sequences(shocks).itertuples()
+    reach_km = 2 * (radius_km or zone_radius_km(own.magnitude))
+    fitted = world.around(own.longitude, own.latitude, reach_km, start)
+    if own.magnitude < M_TARGET and len(fitted.data.events) < FEWEST_EVENTS:  # so it is no swarm
+        mainshock_time = mainshock_time or own.time.isoformat()
     notices = [
         f"There was also an M {each.magnitude:g} at longitude {each.longitude:.1f}, latitude "
         f"{each.latitude:.1f}. For its advisory, add --mainshock {each.time:%Y-%m-%dT%H:%M:%S}."
-        for each in rivals.iloc[firsts[1 : 1 + _MOST_OTHERS]].itertuples()
+        for each in rivals[:_MOST_RIVALS]
+        if each.to_come >= NOTABLE_ACTIVITY * own.to_come
+        and each.magnitude >= smallest_worth_naming(own.magnitude)
     ]
-    return replace(fitted, warnings=fitted.warnings + notices), start
+    return replace(fitted, warnings=fitted.warnings + notices), start, mainshock_time
+
+
+def _sequences(shocks: pd.DataFrame) -> pd.DataFrame:
+    """The leading shock of each part of the Earth, with all that is `to_come` there; most first.
+
+    The sum finds a sequence even if its mainshock came before the catalog.
+    """
+    groups = groups_within(places_of(shocks), _APART_KM)
+    to_come = [shocks["to_come"].to_numpy()[rows].sum() for rows in groups]
+    leading = shocks.iloc[[rows[0] for rows in groups]].assign(to_come=to_come)
+    return leading.sort_values("to_come", ascending=False, kind="stable")

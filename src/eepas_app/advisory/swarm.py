@@ -11,7 +11,7 @@ from eepas_core.arrays import Floats, Integers
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import Events
 
-_FEWEST_EVENTS, _BUSY_DAYS = 20, 30  # of a swarm, within so many days of its largest earthquake
+FEWEST_EVENTS, _BUSY_DAYS = 20, 30  # of a swarm, within so many days of its largest earthquake
 _LONGEST_PAUSE_DAYS, _LONGEST_DAYS = 14, 365
 _LATEST_DAYS, _MOST_LATEST = 7, 2000  # of the events among which the busiest place is sought
 _NEAR_KM = 10
@@ -80,7 +80,7 @@ def _swarm_around(data: Dataset, row: int, now: float, b_value: float, m0: float
     rows = _unbroken(inside, events.t, row)
     largest = rows[events.m[rows].argmax()]
     size, day = events.m[largest], events.t[largest]
-    if np.sum(np.abs(events.t[rows] - day) <= _BUSY_DAYS) < _FEWEST_EVENTS:
+    if np.sum(np.abs(events.t[rows] - day) <= _BUSY_DAYS) < FEWEST_EVENTS:
         return None
 
     # By the Gutenberg–Richter law, the largest of n earthquakes is about m0 + log₁₀(n) / b.

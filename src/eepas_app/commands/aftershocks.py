@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     agency, equation = read_agency(arguments.agency), equation_from(arguments.equation)
     fitted = frozen_model.load(arguments)
     if fitted.world:
-        fitted, arguments.start = around_sequence(
+        fitted, arguments.start, arguments.mainshock = around_sequence(
             fitted, arguments.start, arguments.mainshock, arguments.radius_km
         )
     issued = issue_advisory(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from eepas_catalog import clock
 from eepas_catalog.download import transfer
@@ -18,7 +19,7 @@ USGS = "https://earthquake.usgs.gov/fdsnws/event/1/query?eventtype=earthquake"
 _RECENT, _YEAR = timedelta(days=30), timedelta(days=365)
 _LARGE = 6.45  # such a shock's aftershocks may still matter after a year
 _LONGEST_SILENCE = timedelta(days=1)  # that is believed; and how far past `start` the period goes
-_EARTH = {"west": -180, "east": 180, "south": -90, "north": 90}
+_EARTH: dict[str, Any] = {"west": -180, "east": 180, "south": -90, "north": 90}
 
 
 def download_recent(address: str, start: Start, mainshock: Start) -> Listing:
@@ -39,9 +40,9 @@ def download_recent(address: str, start: Start, mainshock: Start) -> Listing:
     with TemporaryDirectory() as folder:
 
         def fetched(name: str, since: datetime, until: datetime, lowest: float) -> Path:
-            path, period = Path(folder, name), {"start": since, "end": until}
+            path, progress = Path(folder, name), Path(folder, "progress")
             events = download_events(
-                address, **period, **_EARTH, min_magnitude=lowest, progress=Path(folder, "part")
+                address, start=since, end=until, min_magnitude=lowest, progress=progress, **_EARTH
             )
             path.write_bytes(events.as_text().encode())
             return path

@@ -40,10 +40,12 @@ from eepas_core.world.sphere import Disc
 _MOST_STOOD_FOR = 0.55  # units of magnitude under a catalog's cut
 FORESHOCK_DAYS, _FORESHOCK_MARGIN_KM, _MOST_FORESHOCKS = 3.0, 30.0, 5
 _NEAR_KERNELS_KM = 600.0  # beyond the disc
-_BLUR_KM, _USUAL_DENSITY, _DENSITY_RANGE = 15.0, 5e-8, (0.05, 10.0)
-_DEPTH_SAMPLE = 60_000
+_BLUR_KM, _USUAL_DENSITY, _DENSITY_RANGE = 15.0, 5e-8, (0.05, 10.0)  # of the world's rate, per km²
+_DRAWS = 60_000  # of the map's depths
 _MOST_PRIOR_TARGETS = 20.0
 _LOCAL_M0, _LOCAL_LOCATION_KM = 2.95, 1.5  # a local network's catalog, and its d₀
+# The fit sees no parent under `M_TARGET`, and gives the aftershocks of those to the large shocks.
+_WITH_SMALLER_PARENTS = 0.9
 _LARGEST_FUTURE_PARENT, _MOST_BRANCHING = 8.0, 0.8
 SMOOTHING = SmoothingParameters(
     neighbours=2,
@@ -68,13 +70,10 @@ class WorldMap(SmoothedMap):
         return self.world.map_around(self.disc)
 
     def shares(self, query: Query) -> Floats:
-        return self.lowered_shares(query, self.kernel_shares(query.windows))
+        return self.long_term[0].sum_over(self.kernel_shares(query.windows), query.cells)
 
     def kernel_shares(self, windows: Floats) -> Floats:
         return np.repeat(self.long_term[1][["share"]].to_numpy(), windows.shape[1], axis=1)
-
-    def lowered_shares(self, query: Query, by_kernel: Floats) -> Floats:
-        return self.long_term[0].sum_over(by_kernel, query.cells)
 
     @cached_property
     def sources(self) -> Sources:
@@ -120,9 +119,7 @@ class WorldSmoothing(Smoothing):
         """Those of the map's kernels, drawn evenly by their shares, and of the listed events."""
         kernels, data = self.map.world.kernels, self.map.data
         shares = kernels["share"].to_numpy().cumsum()
-        drawn = np.searchsorted(
-            shares, shares[-1] * (np.arange(_DEPTH_SAMPLE) + 0.5) / _DEPTH_SAMPLE
-        )
+        drawn = np.searchsorted(shares / shares[-1], (np.arange(_DRAWS) + 0.5) / _DRAWS)
         listed = data.catalog[data.events.t < before].dropna(subset="depth")
         columns = ["longitude", "latitude", "depth"]
         sample = np.vstack([kernels[columns].to_numpy()[drawn], listed[columns].to_numpy(float)])
@@ -169,13 +166,13 @@ def is_cut_high(data: Dataset, m0: float) -> bool:
     return bool(data.completeness.at(data.events.t[-1], m0) > m0 + _MOST_STOOD_FOR)
 
 
-def _covered_from(data: Dataset) -> float:
+def covered_from(data: Dataset) -> float:
     return max((end for _, end in data.holes), default=0)
 
 
 def covered_days(data: Dataset) -> float:
     """How long the catalog has been kept, up to its last event here."""
-    return max(float(data.events.t[-1]) - _covered_from(data), 0)
+    return max(float(data.events.t[-1]) - covered_from(data), 0)
 
 
 def of_ordinary_events(factor: Floats) -> Floats:
@@ -254,7 +251,7 @@ class WorldParents(ParentKernels):
         n ∫₀ᵀ Y(age) d age, where Y is the yield of a unit of productivity in the window.
         """
         p, days = self.parameters, []
-        covered = self.cut_offs(windows) - _covered_from(self.data)
+        covered = self.cut_offs(windows) - covered_from(self.data)
         for (unseen, length), oldest in zip(self._spans(windows), covered, strict=True):
             yields = self._yields(p, unseen, length)
             explained = np.trapezoid(yields.direct + yields.later, AGES.clip(max=max(oldest, 0)))
@@ -292,7 +289,8 @@ class WorldEtas(Etas):
         return Continuations(self.triggered, self.target_rates, window, [background])
 
     def _background(self, query: Query) -> Floats:
-        return self.smoothing.map.lowered_shares(query, self._background_by_kernel(query.windows))
+        kernels, _ = self.smoothing.map.long_term
+        return kernels.sum_over(self._background_by_kernel(query.windows), query.cells)
 
     def _background_by_kernel(self, windows: Floats) -> Floats:
         shares = self.smoothing.map.kernel_shares(windows)
@@ -308,7 +306,8 @@ def etas_around(disc: Disc, rates: WorldRates, large_from: float, factor: float)
     laws, m0 = world.laws, limits.m0
     usual_share = usual_share_of_targets(world, m0)
     large = laws.large_shocks
-    large = replace(large, K=large.K * np.exp(large.alpha * (m0 - M_TARGET)) / usual_share)
+    own_share = _WITH_SMALLER_PARENTS if m0 < M_TARGET else 1
+    K = own_share * large.K * np.exp(large.alpha * (m0 - M_TARGET)) / usual_share
     d_0 = float(np.interp(m0, (_LOCAL_M0, M_SMALL), (_LOCAL_LOCATION_KM, laws.ordinary.d_0)))
     p = EtasParameters(
         **vars(laws.ordinary) | {"d_0": d_0},
@@ -317,7 +316,7 @@ def etas_around(disc: Disc, rates: WorldRates, large_from: float, factor: float)
         largest_magnitude=_LARGEST_FUTURE_PARENT,
         typical_width=0,
         prior_targets=0,
-        large_shocks=replace(large, from_magnitude=large_from, d_0=d_0),
+        large_shocks=replace(large, K=K, from_magnitude=large_from, d_0=d_0),
         rate_errors=laws.rate_errors,
     )
 

@@ -6,6 +6,7 @@ aftershocks. The laws are fitted to all tiles together.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ CONSTANTS = Constants(
         D=3.0,
         anisotropy=0.5,
         from_magnitude=_LARGE_FROM,
-        gamma_shape=2.2,
+        gamma_shape=1.2,
         forgetting=0.4,
         density_exponent=0.15,
         foreshock_exponent=0.35,
@@ -152,7 +153,7 @@ def _tiles(events: pd.DataFrame, since: str, until: str) -> list[_Tile]:
     return tiles
 
 
-def _rates(events: pd.DataFrame, since: str, until: str) -> dict[str, float]:
+def _rates(events: pd.DataFrame, since: str, until: str) -> dict[str, Any]:
     """The world's rate and its magnitude law, with more weight on the later years."""
     m, years = events["magnitude"].to_numpy(), _age_in_years(events, until)
     weights = np.exp(-years / _RATE_MEMORY_YEARS) * (m >= M_TARGET)
@@ -256,7 +257,9 @@ def _best_laws(laws: Laws, shocks: Shocks) -> Laws:
     def loss(steps: Floats) -> float:
         """A weak prior holds the depths at which the catalog has few shocks."""
         tried = changed(steps)
-        return steps @ steps / 2 - recent.with_setting(tried).log_likelihood(tried.large_shocks)
+        return float(steps @ steps) / 2 - recent.with_setting(tried).log_likelihood(
+            tried.large_shocks
+        )
 
     start = np.zeros(4 + len(DEPTHS_KM))
     found = optimize.minimize(

@@ -100,14 +100,17 @@ class Listing:
             listed = listed[disc.km_to(places_of(listed)) < disc.radius_km]
 
         km, m = disc.km_to(places_of(events)), events["magnitude"].to_numpy()
-        mc = _completeness(listed["magnitude"].to_numpy(), m[km < near_km])
-        largest = m[km < near_km].max(initial=-np.inf)
-        # A moderate mainshock counts as a large shock, and learns from its own aftershocks.
-        m0 = min(mc, M_SMALL, largest - STEP / 2 - LARGE_ABOVE_M0 if largest > 0 else M_SMALL)
+        nearby = m[km < near_km]
+        mc, m0 = _completeness(listed["magnitude"].to_numpy(), nearby), M_SMALL
+        # However small the mainshock is, it is kept, and learns as a large shock does.
+        mainshocks = [nearby.max()] if len(nearby) else []
         if listing.typed:
-            mc = min(mc, round_half_up(np.array(listing.typed.magnitude), STEP) - STEP / 2)
+            mainshocks.append(_in_steps(listing.typed.as_catalog())["magnitude"].item())
+        if mainshocks:
+            lowest = float(min(mainshocks)) - STEP / 2
+            mc, m0 = min(mc, lowest), min(m0, mc, lowest - LARGE_ABOVE_M0)
         m0 = round(max(m0, LOWEST_M0), 2)
-        mc = round(max(float(mc), m0), 2) if np.isfinite(mc) else m0
+        mc = round(max(mc, m0), 2) if np.isfinite(mc) else m0
         return Seen(
             events=events[(km < disc.radius_km) & (m >= mc)],
             m0=m0,

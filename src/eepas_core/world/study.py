@@ -32,7 +32,7 @@ from eepas_core.models.swarms.activity import NO_LEARNING, SWARM_CONSTANTS, Swar
 from eepas_core.periods import add_days
 from eepas_core.pipeline.studies import resolve
 from eepas_core.study.study import Study
-from eepas_core.world.etas import WorldRates, covered_days, etas_around, is_cut_high
+from eepas_core.world.etas import WorldRates, covered_days, covered_from, etas_around, is_cut_high
 from eepas_core.world.listing import LARGE_ABOVE_M0, ORIGIN, Listing, Seen
 from eepas_core.world.model import M_MAX, M_SMALL, M_TARGET, WorldModel, places_of
 from eepas_core.world.sphere import (
@@ -53,6 +53,7 @@ _WIDEST_MAP_KM, _GLOBAL_CELL_DEGREES = 1500, 0.5
 _FEWEST_TO_COME = 0.01  # aftershocks from M 5 up, of a shock that is still active
 _WIDEST_KM = 6000.0
 _BUSY_DAYS, _FEWEST_IN_SWARM, _STANDS_OUT = 30, 15, 0.2
+_STRONG, _FEWEST_IN_FIRST_DAY = 5.95, 5
 _LASTING = 2.0  # activity that has been seen for some days is taken to fade in so many times those
 _LOCAL_FORMATS = ["parquet", "tif", "nc", "png"]
 _NO_AFTERSHOCKS = (
@@ -118,7 +119,7 @@ class WorldWithCatalog:
         if len(in_reach):
             centre, near_km = places_of(shocks)[in_reach[0]], reaches[in_reach[0]] + _NEAR_KM
         needed_km = km_between(centre, place) + radius_km
-        disc_km = _MARGIN_KM * (1 + max(np.ceil(needed_km / _MARGIN_KM), 1))
+        disc_km = _MARGIN_KM * (2 + int(needed_km / _MARGIN_KM))
         return self._remembered(*map(float, (*degrees(centre), disc_km, near_km)), first)
 
     def mapped(self, start: Start = None) -> FittedStudy:
@@ -227,7 +228,7 @@ class WorldWithCatalog:
         warnings = listing.summary["warnings"]
         if not (listing.summary["files"] or (listing.typed and listing.typed.is_supposed)):
             warnings = [_NO_AFTERSHOCKS if listing.typed else _NO_CATALOG]
-        selection = {
+        selection: dict[str, Any] = {
             "removed": {},
             "precursors": len(times),
             "without_depth": int(seen.events["depth"].isna().sum()),
@@ -250,8 +251,8 @@ def load_world(
         listing = catalog if isinstance(catalog, Listing) else Listing.read(catalog)
     world = WorldWithCatalog(model, listing.with_typed(shock) if shock else listing)
     leading = shock or next(world.ranked(None).itertuples(), None)
-    place = (leading.longitude, leading.latitude) if leading else (0, 0)
-    return world.around(*place, radius_km=0)
+    longitude, latitude = (leading.longitude, leading.latitude) if leading else (0, 0)
+    return world.around(longitude, latitude, radius_km=0)
 
 
 def _learning(seen: Seen, data: Dataset, near_km: float) -> SwarmConstants:
@@ -260,11 +261,13 @@ def _learning(seen: Seen, data: Dataset, near_km: float) -> SwarmConstants:
     That is a swarm, or a sequence whose mainshock came before the catalog. It takes years of
     catalog to tell a burst of aftershocks from a lasting rise, so the rest is left to ETAS.
     """
-    events = data.events
-    m = events.m[(events.t > events.t[-1] - _BUSY_DAYS) & (np.hypot(events.x, events.y) < near_km)]
+    near = data.events[np.hypot(data.events.x, data.events.y) < near_km]
+    m = near.m[near.t > data.events.t[-1] - _BUSY_DAYS]
     if len(m) < _FEWEST_IN_SWARM or is_cut_high(data, seen.m0):
         return NO_LEARNING
-    if m.max() > seen.mc + np.log10(len(m)) + _STANDS_OUT:  # of the largest that is usual
+    stands_out = m.max() > seen.mc + np.log10(len(m)) + _STANDS_OUT  # from the usual largest
+    began_earlier = np.sum(near.t < covered_from(data) + 1) >= _FEWEST_IN_FIRST_DAY
+    if stands_out or (m.max() >= _STRONG and not began_earlier):
         return NO_LEARNING
     return replace(SWARM_CONSTANTS, longest_life_days=_LASTING * max(covered_days(data), 1))
 
