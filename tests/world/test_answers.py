@@ -75,6 +75,7 @@ def test_the_days_before_a_late_catalog_are_not_taken_as_quiet(alone):
 def test_a_busy_sequence_is_followed_though_its_mainshock_is_not_listed():
     late = aftershocks(60, 3, 7)  # at that pace, 15 from M 5 up come in the next week
     assert 8 < expected(world(late)) < 35
+    assert "starts during a sequence" in world(late).warnings[0]
     assert expected(world(late), days=365) < 100
 
 

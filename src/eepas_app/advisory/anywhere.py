@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from eepas_app.advisory.cautions import smallest_worth_naming
+from eepas_app.advisory.cautions import MOST_NAMED, smallest_worth_naming
 from eepas_app.advisory.issue import rounded_up
 from eepas_app.advisory.mainshock import NOTABLE_ACTIVITY, times_meant, zone_radius_km
 from eepas_app.advisory.swarm import FEWEST_EVENTS
@@ -16,7 +16,6 @@ from eepas_core.world.model import M_TARGET, places_of
 from eepas_core.world.sphere import groups_within
 from eepas_core.world.study import WorldWithCatalog
 
-_MOST_RIVALS = 3
 _APART_KM = 1000  # the advisory itself names the nearer sequences
 
 
@@ -50,7 +49,7 @@ def around_sequence(
     notices = [
         f"There was also an M {each.magnitude:g} at longitude {each.longitude:.1f}, latitude "
         f"{each.latitude:.1f}. For its advisory, add --mainshock {each.time:%Y-%m-%dT%H:%M:%S}."
-        for each in rivals[:_MOST_RIVALS]
+        for each in rivals[:MOST_NAMED]
         if each.to_come >= NOTABLE_ACTIVITY * own.to_come
         and each.magnitude >= smallest_worth_naming(own.magnitude)
     ]

@@ -14,6 +14,7 @@ from eepas_core.forecast.windows import unseen_days
 from eepas_core.models.base.taper import low_corner_warning
 
 OLD_MAINSHOCK = timedelta(days=30)
+MOST_NAMED = 3  # of the other sequences
 
 _NOTABLE_SHARE_OUTSIDE = 0.05
 _SMALLER_BY, _STRONG = 1.5, 6
@@ -77,12 +78,12 @@ def about_choice(advisory: Advisory, others: list[Mainshock]) -> Iterator[str]:
             f"The latest large earthquake came {advisory.elapsed.days:,} days before the start. If "
             "you meant another, check that the catalog holds it, and name it with --mainshock."
         )
-    for other in others:
-        if other.magnitude >= smallest_worth_naming(advisory.mainshock.magnitude):
-            yield (
-                f"There was also an M {other.magnitude:g}. For its advisory, add --mainshock "
-                f"{other.name}."
-            )
+    smallest = smallest_worth_naming(advisory.mainshock.magnitude)
+    for other in [each for each in others if each.magnitude >= smallest][:MOST_NAMED]:
+        yield (
+            f"There was also an M {other.magnitude:g}. For its advisory, add --mainshock "
+            f"{other.name}."
+        )
 
 
 def about_fit(fitted: FittedStudy) -> list[str]:

@@ -56,6 +56,10 @@ _BUSY_DAYS, _FEWEST_IN_SWARM, _STANDS_OUT = 30, 15, 0.2
 _STRONG, _FEWEST_IN_FIRST_DAY = 5.95, 5
 _LASTING = 2.0  # activity that has been seen for some days is taken to fade in so many times those
 _LOCAL_FORMATS = ["parquet", "tif", "nc", "png"]
+_STARTS_LATE = (
+    "The catalog starts during a sequence, which is followed at its present pace. If its mainshock "
+    "came earlier, type that with --mainshock, or give a catalog that reaches back to it."
+)
 _NO_AFTERSHOCKS = (
     "No catalog is given, so this is a usual sequence for the place. Its own aftershocks would "
     "sharpen it: add --update or --catalog."
@@ -178,12 +182,14 @@ class WorldWithCatalog:
         rates = WorldRates(data, limits, world=self.model, near_km=near_km)
         etas = etas_around(disc, rates, seen.m0 + LARGE_ABOVE_M0, self._factor(disc, first))
         etas = replace(etas, swarms=_learning(seen, data, near_km))
+        is_short = covered_days(data) < _BUSY_DAYS
+        starts_late = etas.swarms != NO_LEARNING and is_short and _began_earlier(data, near_km)
         shock = self.listing.typed
         return FittedStudy(
             parameters={},
             b_value=limits.b_value,
             log_likelihood=None,
-            warnings=record.warnings,
+            warnings=record.warnings + [_STARTS_LATE] * starts_late,
             study=study,
             forecasters=Forecasters(
                 by_name={"smoothing": etas.smoothing, "etas": etas},
@@ -261,15 +267,20 @@ def _learning(seen: Seen, data: Dataset, near_km: float) -> SwarmConstants:
     That is a swarm, or a sequence whose mainshock came before the catalog. It takes years of
     catalog to tell a burst of aftershocks from a lasting rise, so the rest is left to ETAS.
     """
-    near = data.events[np.hypot(data.events.x, data.events.y) < near_km]
-    m = near.m[near.t > data.events.t[-1] - _BUSY_DAYS]
+    events = data.events
+    m = events.m[(events.t > events.t[-1] - _BUSY_DAYS) & (np.hypot(events.x, events.y) < near_km)]
     if len(m) < _FEWEST_IN_SWARM or is_cut_high(data, seen.m0):
         return NO_LEARNING
     stands_out = m.max() > seen.mc + np.log10(len(m)) + _STANDS_OUT  # from the usual largest
-    began_earlier = np.sum(near.t < covered_from(data) + 1) >= _FEWEST_IN_FIRST_DAY
-    if stands_out or (m.max() >= _STRONG and not began_earlier):
+    if stands_out or (m.max() >= _STRONG and not _began_earlier(data, near_km)):
         return NO_LEARNING
     return replace(SWARM_CONSTANTS, longest_life_days=_LASTING * max(covered_days(data), 1))
+
+
+def _began_earlier(data: Dataset, near_km: float) -> bool:
+    """Whether the place was already busy on the catalog's first day."""
+    first_day = data.events[data.events.t < covered_from(data) + 1]
+    return bool(np.sum(np.hypot(first_day.x, first_day.y) < near_km) >= _FEWEST_IN_FIRST_DAY)
 
 
 def _moment(start: Start) -> datetime | None:
