@@ -40,7 +40,6 @@ class GapPrior:
     all_sizes: float = 0.3  # the share of the gaps that hide events of every size
     partial: float = 0.05  # the share of the gaps that list some of their small events
     partial_under: float = 1.0  # above m0; a higher one would pass a low b-value off as a gap
-    smallest_shock: float = 3.5  # the aftershocks of a smaller one overwhelm no network
 
 
 GAP_PRIOR = GapPrior()
@@ -183,7 +182,6 @@ def recent_sequences(sequences: Sequences, cut_off: float, prior: GapPrior) -> l
     while len(left):
         x, y, m = shocks.x[left], shocks.y[left], shocks.m[left]
         is_near = np.hypot(x - x[0], y - y[0]) < reach_km(m[0])
-        if m[is_near].max() >= prior.smallest_shock:
-            found.append(Sequence(sequences, left[is_near], cut_off, prior))
+        found.append(Sequence(sequences, left[is_near], cut_off, prior))
         left = left[~is_near]
     return found
