@@ -1,10 +1,11 @@
 """What a user's map adds to the ensemble: a true one, one of noise, and one of strain rate.
 
-python benchmarks/long_term_maps.py [simulated] [regions] [globe] [--seeds N]
+python benchmarks/long_term_maps.py [simulated] [regions] [globe] [--seeds N] [--results FOLDER]
 
 Each map is weighed on the learning period. The gain is over the ensemble without it, in yearly
 windows of the testing period, at each earthquake's own place. A simulated catalog is scored on all
-its events, which lie as its targets do and give a steadier figure.
+its events, which lie as its targets do and give a steadier figure. The globe's fit is
+read from the results of benchmarks/studies/globe/globe.yaml, so run that study first.
 """
 
 import argparse
@@ -16,31 +17,36 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 from common import DATA, ROOT, LoadedStudy, print_table, region_settings, study_of
+from globe import globe_settings
 from steady_catalogs import KM_PER_DEGREE, RECIPES, YEAR, steady_catalog, steady_study
 from threadpoolctl import threadpool_limits
 
+from eepas_core.api.loading import load_fitted
 from eepas_core.models.base.query import Query
-from eepas_core.models.ensemble.fit import fit_ensemble
+from eepas_core.models.ensemble.fit import with_maps
 from eepas_core.models.ensemble.map_files import read_maps
+from eepas_core.models.ensemble.map_weights import weigh_maps
+from eepas_core.models.ensemble.rates import Ensemble
 from eepas_core.models.ensemble.records import LongTermMap
 from eepas_core.models.spatial.cells import point_cells
 from eepas_core.study.long_term_maps import MapFile
-from eepas_core.study.reading import read_settings
 
 STRAIN = DATA / "strain_rate.csv.gz"
 REGIONS = ("italy", "greece", "iran", "philippines")
 Trial = tuple[LongTermMap, float, float]  # with its gain, and its standard error over the years
 
 
-def tried(run: LoadedStudy, source: Path | pd.DataFrame, lowest: float | None = None) -> Trial:
-    plain, data = run.forecasters("ensemble").by_name["ensemble"], run.data
+def tried(
+    run: LoadedStudy, plain: Ensemble, source: Path | pd.DataFrame, lowest: float | None = None
+) -> Trial:
+    data = run.data
     with TemporaryDirectory() as folder:
         if isinstance(source, pd.DataFrame):
             source.to_parquet(source := Path(folder, "map.parquet"))
         study = run.study.changed(long_term_maps={"own": MapFile(path=source)})
         maps = read_maps(study, data.regions.testing)
-    fit = fit_ensemble(run.learning, plain.etas, study.eepas, maps=maps)
-    mapped = replace(plain, parameters=fit.parameters)
+    weighed, _ = weigh_maps(maps, run.learning, plain.etas.smoothing.map)
+    mapped = replace(plain, parameters=with_maps(plain.parameters, weighed))
 
     limits, events, logs = run.learning.thresholds, data.events, []
     edges = np.array([limits.m_target, limits.m_max])
@@ -53,7 +59,7 @@ def tried(run: LoadedStudy, source: Path | pd.DataFrame, lowest: float | None = 
     sums, counts = np.array([(year.sum(), len(year)) for year in logs]).T
     gain = sums.sum() / counts.sum()
     error = np.std(sums - gain * counts, ddof=1) / np.sqrt(len(sums)) / counts.mean()
-    return fit.parameters.maps["own"], gain, error
+    return weighed["own"], gain, error
 
 
 def on_grid(run: LoadedStudy, step: float) -> pd.DataFrame:
@@ -80,13 +86,15 @@ def simulated(seeds: int) -> None:
         for seed in range(seeds):
             catalog = steady_catalog(laws, seed)
             run = LoadedStudy(study_of(steady_study()), catalog)
-            cells = on_grid(run, 0.05)
+            plain, cells = run.forecasters("ensemble").by_name["ensemble"], on_grid(run, 0.05)
             offsets = KM_PER_DEGREE * cells.to_numpy()[..., None] - catalog.attrs["patches"]
             truth = cells.assign(value=np.exp(-0.5 * np.sum(offsets**2, axis=1) / 30**2).sum(1))
             maps = {"The true background": truth}
             maps |= {f"Noise on {step}°": noise(run, step, seed) for step in (0.1, 1)}
             for name, table in maps.items():
-                trials.setdefault(name, []).append(tried(run, table, run.study.magnitudes.m0))
+                trials.setdefault(name, []).append(
+                    tried(run, plain, table, run.study.magnitudes.m0)
+                )
         for name, own in trials.items():
             shares, gains = np.transpose([(each.share, gain) for each, gain, _ in own])
             spread = f"{gains.mean():+.3f} ({gains.min():+.3f} to {gains.max():+.3f})"
@@ -94,31 +102,30 @@ def simulated(seeds: int) -> None:
     print_table(rows, ["Simulated background a year", "Map", "Mean share", "Gain (range)"])
 
 
-def real(studies: dict[str, dict], noise_step: float) -> None:
-    rows = []
-    for name, settings in studies.items():
-        run = LoadedStudy(study_of(settings))
-        own, gain, error = tried(run, STRAIN)
-        learnt = f"{own.gain_as_term:+.3f}", f"{own.gain_as_factor:+.3f}"
-        of_noise = f"{tried(run, noise(run, noise_step, 0))[1]:+.3f}"
-        rows.append([name, *learnt, in_words(own), f"{gain:+.3f} ± {error:.3f}", of_noise])
-    headers = ["Learning: as a term", "As a factor", "Chosen", "Testing: strain rate", "Noise"]
-    print_table(rows, ["Study", *headers])
+def real_row(run: LoadedStudy, plain: Ensemble, noise_step: float) -> list[str]:
+    own, gain, error = tried(run, plain, STRAIN)
+    learnt = f"{own.gain_as_term:+.3f}", f"{own.gain_as_factor:+.3f}"
+    of_noise = f"{tried(run, plain, noise(run, noise_step, 0))[1]:+.3f}"
+    return [run.study.study, *learnt, in_words(own), f"{gain:+.3f} ± {error:.3f}", of_noise]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=["simulated", "regions", "globe"])
     parser.add_argument("--seeds", type=int, default=3)
-    options = parser.parse_args()
+    parser.add_argument("--results", type=Path, default=ROOT / "results/globe")
+    options, rows = parser.parse_args(), []
     if "simulated" in options.parts:
         simulated(options.seeds)
-    if "regions" in options.parts:
-        real({name: region_settings(name) for name in REGIONS}, noise_step=0.5)
     if "globe" in options.parts:
-        settings = read_settings(ROOT / "benchmarks/studies/globe.yaml")
-        catalog = {"path": str(DATA / "world_1973_2013.csv.gz"), "max_depth_km": 70}
-        real({"globe": settings | {"catalog": catalog}}, noise_step=1)
+        fitted = load_fitted(globe_settings(), None, options.results, {})
+        run = LoadedStudy(study_of(globe_settings()))
+        rows.append(real_row(run, fitted.forecasters.by_name["ensemble"], noise_step=1))
+    for name in REGIONS * ("regions" in options.parts):
+        run = LoadedStudy(study_of(region_settings(name)))
+        rows.append(real_row(run, run.forecasters("ensemble").by_name["ensemble"], noise_step=0.5))
+    headers = ["Learning: as a term", "As a factor", "Chosen", "Testing: strain rate", "Noise"]
+    print_table(rows, ["Study", *headers])
 
 
 if __name__ == "__main__":

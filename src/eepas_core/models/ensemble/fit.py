@@ -60,36 +60,40 @@ def fit_ensemble(
         return min(float(np.concatenate(in_region) @ days_each) / days / events, _MOST_FORESEEN)
 
     by_length = [share_foreseen(days) for days in tracked(_LENGTHS, "horizons")]
-    weighed, warnings = weigh_maps(maps, learning, etas.smoothing.map) if maps else ({}, [])
 
     def weighting(mixture: Mixture) -> Weighting:
         foreseen = np.interp(np.log(mixture.days), np.log(_LENGTHS), by_length).item()
-        steady = {name: (1 - foreseen) * share for name, share in _shares(mixture, weighed).items()}
+        steady = {name: (1 - foreseen) * share for name, share in mixture.maps.items()}
         return Weighting(
             days=mixture.days, weights=steady | {"etas": 1}, shares=steady | {"etas": foreseen}
         )
 
     mixtures = (pooled or Pooled.shipped(learning.is_global)).horizons
-    return EnsembleFit(
-        parameters=EnsembleParameters(
-            horizons=[weighting(mixture) for mixture in mixtures],
-            b_value=b_of_targets(learning),
-            eepas=EepasParameters(**eepas.priors.centre),
-            width_share=WIDTH_SHARE,
-            memory_days=memory_days,
-            maps=weighed,
-        ),
-        warnings=warnings,
+    parameters = EnsembleParameters(
+        horizons=[weighting(mixture) for mixture in mixtures],
+        b_value=b_of_targets(learning),
+        eepas=EepasParameters(**eepas.priors.centre),
+        width_share=WIDTH_SHARE,
+        memory_days=memory_days,
     )
+    weighed, warnings = weigh_maps(maps, learning, etas.smoothing.map) if maps else ({}, [])
+    return EnsembleFit(parameters=with_maps(parameters, weighed), warnings=warnings)
 
 
-def _shares(mixture: Mixture, maps: dict[str, LongTermMap]) -> dict[str, float]:
-    """Of the steady maps, with the user's among them."""
+def with_maps(parameters: EnsembleParameters, maps: dict[str, LongTermMap]) -> EnsembleParameters:
+    """The user's maps join an ensemble that has none, and leave its level as it was."""
     left = 1 - sum(own.share for own in maps.values())
-    shared = {name: mixture.maps[name] for name in SHARED_WITH_MAPS}
-    kept = {name: left * share for name, share in shared.items()}
-    taken = {name: own.share * sum(shared.values()) for name, own in maps.items()}
-    return mixture.maps | kept | taken
+
+    def divided(by_part: dict[str, float]) -> dict[str, float]:
+        shared = sum(by_part[name] for name in SHARED_WITH_MAPS)
+        kept = {name: left * by_part[name] for name in SHARED_WITH_MAPS}
+        return by_part | kept | {name: own.share * shared for name, own in maps.items()}
+
+    horizons = [
+        Weighting(days=each.days, weights=divided(each.weights), shares=divided(each.shares))
+        for each in parameters.horizons
+    ]
+    return parameters.model_copy(update={"horizons": horizons, "maps": maps})
 
 
 def sample_times(learning: Learning) -> tuple[Floats, Floats]:
