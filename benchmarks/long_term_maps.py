@@ -112,7 +112,7 @@ def real_row(run: LoadedStudy, plain: Ensemble, noise_step: float) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=["simulated", "regions", "globe"])
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--results", type=Path, default=ROOT / "results/globe")
     options, rows = parser.parse_args(), []
     if "simulated" in options.parts:

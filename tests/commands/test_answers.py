@@ -212,7 +212,8 @@ def test_an_openquake_export_has_the_forecasts_total(folder, capsys):
     rates = ElementTree.parse(export / "source_model_ensemble.xml").findtext(".//{*}occurRates")
     total = eepas_core.load_model(".").forecast("2012-01-01", model="ensemble").total
     assert sum(map(float, rates.split())) * 366 / 365.25 == pytest.approx(total)
-    assert ">0.75<" in (export / "source_model_logic_tree.xml").read_text()
+    assert ">0.75<" in (export / "mean_logic_tree.xml").read_text()
+    assert (export / "source_model_logic_tree.xml").read_text().count("<uncertaintyModel>") == 36
 
 
 def test_a_study_of_a_simulated_file_answers_but_not_from_an_unlabelled_catalog(
