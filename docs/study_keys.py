@@ -43,6 +43,8 @@ def _schema() -> str:
     schema = study_class().model_json_schema()
     frozen = schema["properties"]["frozen"]  # a folder is read before the study is typed
     frozen["anyOf"] = [{"$ref": frozen.pop("$ref")}, {"type": "string"}]
+    maps = schema["properties"]["long_term_maps"]  # a map may be just its path
+    maps["additionalProperties"] = {"anyOf": [maps["additionalProperties"], {"type": "string"}]}
     return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
 
 
