@@ -179,6 +179,7 @@ def _depths(
     x, y, origin = continuations.origins(events)
     is_new = np.isnan(origin)
     centres = forecasters.data.regions.projection.to_degrees(x[is_new], y[is_new])
-    origin[is_new] = by_place.around(*np.nan_to_num(centres, posinf=0), count=1)[:, 0]
+    east, north = np.nan_to_num(centres, posinf=0)
+    origin[is_new] = by_place.around(east, north, count=1)[:, 0]
     # A magnitude's far decimals are a random number that neither a floor nor other catalogs change.
     return by_place.draw(longitude, latitude, origin, chance=events[:, M] * 1e6 % 1)

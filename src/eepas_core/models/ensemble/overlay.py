@@ -161,7 +161,7 @@ class Overlay:
     @cached_property
     def _per_kernel(self) -> int:
         """By the events that the fit knew, so that later ones do not change the earlier draws."""
-        known = np.sum(self.smoothed.data.events.t < self.smoothed.parameters.known_until)
+        known = int(np.sum(self.smoothed.data.events.t < self.smoothed.parameters.known_until))
         return int(np.clip(_DRAWS // max(known, 1), 1, _MOST_PER_KERNEL))
 
     @cached_property
