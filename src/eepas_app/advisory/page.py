@@ -25,7 +25,7 @@ from eepas_core.world.study import WorldWithCatalog
 _ASSETS = Path(__file__).parent / "assets"
 _AT_TOWN_KM = 2
 # The more letters a page has, the smaller its type, so that it keeps to one sheet.
-_LETTERS, _PRINT_POINTS = (2500, 5000), (8.4, 6.6)
+_LETTERS, _PRINT_POINTS = (2500, 5000), (8.2, 6.6)
 
 
 def advisory_page(
