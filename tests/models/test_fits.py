@@ -100,12 +100,6 @@ def test_a_multistart_that_explores_on_a_sample_ends_at_the_optimum_of_all_targe
     assert on_sample.log_likelihood == pytest.approx(on_all.log_likelihood, abs=0.01)
     assert sum(optimum.starts for optimum in on_sample.optima) == 3
 
-    monkeypatch.setattr("eepas_core.fitting.local_search._NEARLY_QUADRATIC", 1)
-    by_newton = small.refit(**settings)
-    assert by_newton.converged and by_newton.evaluations < on_sample.evaluations
-    peaks = [fit.log_likelihood + fit.log_prior for fit in (by_newton, on_all)]
-    assert peaks[0] == pytest.approx(peaks[1], abs=0.002)
-
 
 def test_only_the_free_parameters_move(small):
     record = refit(small, free=["b_M"], initial={"mu": 0.4})

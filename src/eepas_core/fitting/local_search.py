@@ -33,42 +33,28 @@ def curvature_at(problem: Problem, peak: Floats) -> Floats | None:
     return curvature if np.linalg.eigvalsh(curvature).min() > 0 else None
 
 
-def by_newton(
-    problem: Problem, start: Floats, box: Floats, curvature: Floats, most_steps: int, gain: float
-) -> tuple[Point, int, bool]:
-    """Step until less than `gain` is left. Also the evaluations used, and whether it got there."""
-    point = np.clip(start, *box)
-    loss, slope = problem.loss(point)
-    for steps in range(most_steps):
-        free = ~(((point <= box[0]) & (slope >= 0)) | ((point >= box[1]) & (slope <= 0)))
-        step = np.zeros(len(point))
-        step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], slope[free])
-        if -slope @ step / 2 < gain:
-            return Point(0.0, point, -loss), steps + 1, True
-        step = np.clip(point + step, *box) - point
-        new_loss, new_slope = problem.loss(point + step)
-        if (rise := new_slope - slope) @ step > 0:  # the BFGS update
-            bent = curvature @ step
-            curvature = (
-                curvature
-                + np.outer(rise, rise) / (rise @ step)
-                - np.outer(bent, bent) / (bent @ step)
-            )
-        if new_loss < loss:
-            point, loss, slope = point + step, new_loss, new_slope
-    return Point(0.0, point, -loss), most_steps + 1, False
-
-
 def maximise(problem: Problem, start: Floats, box: Floats, curvature: Floats | None) -> Point:
     """By Newton's method where the curvature is known and serves, and otherwise by L-BFGS-B."""
     point = np.clip(start, *box)
     if curvature is not None:
-        found, _, is_done = by_newton(
-            problem, point, box, curvature, _NEWTON_STEPS, _NEGLIGIBLE_GAIN
-        )
-        if is_done:
-            return found
-        point = found.coordinates
+        loss, slope = problem.loss(point)
+        for _ in range(_NEWTON_STEPS):
+            free = ~(((point <= box[0]) & (slope >= 0)) | ((point >= box[1]) & (slope <= 0)))
+            step = np.zeros(len(point))
+            step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], slope[free])
+            if -slope @ step / 2 < _NEGLIGIBLE_GAIN:
+                return Point(0.0, point, -loss)
+            step = np.clip(point + step, *box) - point
+            new_loss, new_slope = problem.loss(point + step)
+            if (rise := new_slope - slope) @ step > 0:  # the BFGS update
+                bent = curvature @ step
+                curvature = (
+                    curvature
+                    + np.outer(rise, rise) / (rise @ step)
+                    - np.outer(bent, bent) / (bent @ step)
+                )
+            if new_loss < loss:
+                point, loss, slope = point + step, new_loss, new_slope
     options = {"ftol": 0, "gtol": 0.02, "maxcor": 20, "maxfun": 300}
     result = scipy.optimize.minimize(
         problem.loss, point, jac=True, method="L-BFGS-B", bounds=box.T, options=options

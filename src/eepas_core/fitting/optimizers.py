@@ -7,7 +7,6 @@ import numpy as np
 import scipy  # loads `optimize` on first use, so a job that only reads a fit is spared it
 
 from eepas_core.arrays import Floats
-from eepas_core.fitting.local_search import by_newton, curvature_at
 from eepas_core.fitting.problem import Problem
 from eepas_core.kernels.threads import limit_threads, thread_count
 from eepas_core.progress import tracked
@@ -18,7 +17,6 @@ _NEGLIGIBLE_GAIN = 1e-5
 _NEGLIGIBLE_GRADIENT = 0.01
 _SAME_OPTIMUM = 0.02  # in ln L
 _SAMPLE_SIZE = 300  # observations, at the least, on which a multistart explores
-_NEWTON_STEPS, _LEFT_BY_NEWTON = 30, 2e-4  # at the most; and in ln L, to the optimum
 
 
 class Optimum(Result):
@@ -108,41 +106,21 @@ def multistart(problem: Problem, starts: list[Floats], budget: int) -> list[Opti
     With very many observations, the searches run on a sample of them. Each distinct optimum that
     they reach is then refined on all of them.
     """
-    if not (sample := _sample_of(problem)):
+    stride = problem.likelihood.observations // _SAMPLE_SIZE
+    if stride < 2:
         return _search_from_each(problem, starts, budget)
+    sample = replace(problem, likelihood=problem.likelihood.sampled(stride))
     rough = distinct(_search_from_each(sample, starts, budget))
-    refined = [refine(problem, np.array(optimum.values), budget) for optimum in rough]
+    refined = [
+        local_search(replace(problem, start=np.array(optimum.values)), "L-BFGS-B", budget)
+        for optimum in rough
+    ]
     return [
         last.model_copy(
             update={"hits": first.hits, "evaluations": first.evaluations + last.evaluations}
         )
         for first, last in zip(rough, refined, strict=True)
     ]
-
-
-def refine(problem: Problem, start: Floats, budget: int) -> Optimum:
-    """The optimum near `start`. With very many observations, a sample's curvature leads to it."""
-    point, used, sample = problem.coordinates(start), 0, _sample_of(problem)
-    if sample and (curvature := curvature_at(sample, point)) is not None:
-        found, used, is_done = by_newton(
-            problem, point, problem.box, curvature, min(_NEWTON_STEPS, budget), _LEFT_BY_NEWTON
-        )
-        start = problem.values(found.coordinates)
-        if is_done:
-            return Optimum(
-                values=start.tolist(),
-                objective=found.objective,
-                converged=True,
-                message="converged",
-                evaluations=used,
-            )
-    last = local_search(replace(problem, start=start), "L-BFGS-B", budget)
-    return last.model_copy(update={"evaluations": used + last.evaluations})
-
-
-def _sample_of(problem: Problem) -> Problem | None:
-    stride = problem.likelihood.observations // _SAMPLE_SIZE
-    return replace(problem, likelihood=problem.likelihood.sampled(stride)) if stride > 1 else None
 
 
 def _search_from_each(problem: Problem, starts: list[Floats], budget: int) -> list[Optimum]:

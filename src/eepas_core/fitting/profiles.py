@@ -12,7 +12,7 @@ import numpy as np
 
 from eepas_core.arrays import Floats
 from eepas_core.fitting.local_search import Point, curvature_at, maximise
-from eepas_core.fitting.optimizers import distinct, refine
+from eepas_core.fitting.optimizers import distinct, local_search
 from eepas_core.fitting.problem import Problem
 from eepas_core.progress import tracked
 from eepas_core.records import Result
@@ -117,7 +117,7 @@ def _farthest_end(
 
 def _peaks(problem: Problem, starts: list[Floats], z: float) -> list[Point]:
     """The fit's optima that lie within z²/2 of the best, best first."""
-    optima = distinct([refine(problem, at, 2000) for at in starts])
+    optima = distinct([local_search(replace(problem, start=at), "L-BFGS-B", 2000) for at in starts])
     return [
         Point(0.0, problem.coordinates(np.array(optimum.values)), optimum.objective)
         for optimum in optima
