@@ -170,6 +170,9 @@ def report(sequences: pd.DataFrame, weeks: pd.DataFrame) -> None:
     )
     print("An ordinary week:\n")
     show(weeks, binned(weeks["chance"], WEEKLY_BINS), "Forecast, %")
+    small = weeks[weeks["chance"] < 1e-4].groupby("case")[["implied", "chance"]].sum()
+    ratios = (small["implied"] / small["chance"]).round(1)
+    print_table(list(map(list, ratios.items())), ["Region", "Implied over forecast, under 0.01%"])
 
 
 def main(scratch: Path) -> None:
