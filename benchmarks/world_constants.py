@@ -46,6 +46,10 @@ def with_law(**values: float) -> Variant:
     return variant
 
 
+def more_productive(etas: WorldEtas) -> WorldEtas:
+    return with_law(K=1.2 * etas.parameters.large_shocks.K)(etas)
+
+
 def without_place(etas: WorldEtas) -> WorldEtas:
     old = etas.smoothing.map
     new = replace(old, world=replace(old.world, aftershocks=old.world.aftershocks[:0]))
@@ -53,6 +57,7 @@ def without_place(etas: WorldEtas) -> WorldEtas:
 
 
 VARIANTS: dict[str, Variant] = {
+    "K_times_1.2": more_productive,
     "no_place": without_place,
     "no_density": with_law(density_exponent=0),
     "no_foreshocks": with_law(foreshock_exponent=0),

@@ -45,7 +45,7 @@ _DRAWS = 60_000  # of the map's depths
 _MOST_PRIOR_TARGETS = 20.0
 _LOCAL_M0, _LOCAL_LOCATION_KM = 2.95, 1.5  # a local network's catalog, and its d₀
 # The fit sees no parent under `M_TARGET`, and gives the aftershocks of those to the large shocks.
-_WITH_SMALLER_PARENTS = 0.9
+_WITH_SMALLER_PARENTS = 0.75  # chosen by `benchmarks/world_constants.py`
 _LARGEST_FUTURE_PARENT, _MOST_BRANCHING = 8.0, 0.8
 SMOOTHING = SmoothingParameters(
     neighbours=2,
