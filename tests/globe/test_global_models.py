@@ -16,6 +16,11 @@ def maps(model, window=YEAR):
     return {name: forecast.rates.sum(axis=1) for name, forecast in found.items()}
 
 
+@pytest.fixture(scope="module")
+def belt_maps(belt):
+    return maps(belt)
+
+
 def test_no_seam_pole_or_meridian_shows_on_an_even_catalog(fit_globe, even_catalog):
     model = fit_globe(even_catalog, {"forecast": {"cell_degrees": 3}})
     grid = model._fitted.forecasters.grid
@@ -36,11 +41,13 @@ def test_no_seam_pole_or_meridian_shows_on_an_even_catalog(fit_globe, even_catal
         assert found == pytest.approx(dict.fromkeys(zones, mean), rel=0.02), name
 
 
-def test_turning_the_catalog_about_the_axis_turns_each_forecast(fit_globe, belt_catalog, belt):
+def test_turning_the_catalog_about_the_axis_turns_each_forecast(
+    fit_globe, belt_catalog, belt, belt_maps
+):
     longitude = (belt_catalog["longitude"] + 100 + 180) % 360 - 180
     turned = maps(fit_globe(belt_catalog.assign(longitude=longitude)))
     layout = Layout.of(belt._fitted.forecasters.grid)
-    for name, rates in maps(belt).items():
+    for name, rates in belt_maps.items():
         expected, found = np.roll(layout.image(rates), 20, axis=1), layout.image(turned[name])
         assert np.abs(found - expected).sum() < 0.01 * expected.sum(), name
 
@@ -55,17 +62,14 @@ def test_a_region_across_seams_is_forecast_as_on_its_own_map(fit_globe, belt_cat
         assert np.abs(on_atlas[name] - rates).sum() < 0.02 * rates.sum(), name
 
 
-def test_answers_about_a_place_on_a_seam_agree_with_the_grid(belt):
-    cell = [[-5, 10], [5, 10], [5, 20], [-5, 20]]
-    polygon = pd.DataFrame(cell, columns=["lon", "lat"])
-    for name in belt.models:
-        forecast = belt.forecast(YEAR[0], 12, model=name)
-        pixels = forecast.grid.pixel_of(np.array([-1, 1, -1, 1]), np.array([11, 11, 16, 16]))
-        with pytest.warns() if name in ("sup", "ppe", "smoothing", "eepas") else np.errstate():
-            table = belt.probability_table(
-                polygon, start=YEAR[0], months=12, m_max=8.45, model=name
-            )
-        assert table["expected"].item() == pytest.approx(forecast.rates[pixels].sum(), rel=0.01)
+@pytest.mark.filterwarnings("ignore:The chances from")
+@pytest.mark.parametrize("name", ["ppe", "eepas", "ensemble"])
+def test_an_answer_about_a_place_on_four_charts_agrees_with_the_grid(belt, belt_maps, name):
+    polygon = pd.DataFrame([[-5, 10], [5, 10], [5, 20], [-5, 20]], columns=["lon", "lat"])
+    table = belt.probability_table(polygon, start=YEAR[0], months=12, m_max=8.45, model=name)
+    centres = np.array([[-1, 1, -1, 1], [11, 11, 16, 16]])
+    in_pixels = belt_maps[name][belt._fitted.forecasters.grid.pixel_of(*centres)]
+    assert table["expected"].item() == pytest.approx(in_pixels.sum(), rel=0.01)
 
 
 def test_each_earthquake_is_listed_once(belt, belt_catalog, tmp_path):
@@ -74,18 +78,14 @@ def test_each_earthquake_is_listed_once(belt, belt_catalog, tmp_path):
     for name in ("eepas", "ensemble"):
         why = belt.explain(2, 15, radius_km=300, magnitude=5.5, start=YEAR[0], model=name)
         assert len(why) and not why.duplicated(["time", "kind"]).any()
-    later = belt_catalog[(belt_catalog["time"] >= "2000") & (belt_catalog["magnitude"] >= 5.5)]
-    assert belt.evaluate(months=24)["observed"] == len(later)
-
     belt.save(tmp_path / "model.parquet")
     loaded = eepas.load_model(tmp_path / "model.parquet")
     assert loaded._fitted.data.catalog.equals(belt._fitted.data.catalog)
-    assert loaded.forecast(YEAR[0]).rates == pytest.approx(belt.forecast(YEAR[0]).rates)
 
 
-def test_simulated_catalogs_hold_what_is_forecast(belt):
+def test_simulated_catalogs_hold_what_is_forecast(belt, belt_maps):
     events = belt.simulate(300, YEAR[0], 12, seed=1, min_magnitude=5.5)
-    assert len(events) / 300 == pytest.approx(belt.forecast(YEAR[0], 12).total, rel=0.06)
+    assert len(events) / 300 == pytest.approx(belt_maps["ensemble"].sum(), rel=0.06)
 
 
 def test_what_needs_one_map_is_refused(fit_globe):

@@ -62,7 +62,7 @@ def test_parts_join_into_compact_files_that_hold_the_whole_forecast(large, dense
     assert stored == {"sup": (2592, 4), "smoothing": (2592, 4), "eepas": (2592, 4 + 6)}
 
 
-def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, dense):
+def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, dense, belt_catalog):
     settings, compact = ScoringSettings(simulations=400), next(large.forecasts([WINDOW]))
     merged = overview(compact["eepas"])
     assert merged.grid.cell_degrees == 10
@@ -74,7 +74,7 @@ def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, den
         evaluate([compact], large.data, settings),
         evaluate_at_targets({WINDOW[0]: large}, [WINDOW], settings),
     ):
-        assert found.observed == whole.observed > 30
+        assert found.observed == len(belt_catalog.query("time >= '2000' and magnitude >= 5.5"))
         for pair, gain in whole.information_gain.items():
             assert found.information_gain[pair].value == pytest.approx(gain.value, abs=0.01)
         for name in dense:

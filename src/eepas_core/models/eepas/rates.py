@@ -140,14 +140,18 @@ class PrecursorTerm:
         magnitude: Floats,
         rough: bool = False,
     ) -> None:
-        precursors = self.events.by_magnitude
+        precursors, first = self.events.by_magnitude, self.events.magnitude_groups.first
+        if len(cells.area) == 1 and atlas.is_whole_sphere(cells.area[0]):  # it holds every kernel
+            by_group = np.add.reduceat(time * precursors.is_original[:, None], first[:-1])
+            out[:, 0] += by_group.T @ magnitude
+            return
         in_parallel(
             precursor_cell_sums,
             len(cells.area),
             cells=cells,
             x=precursors.x,
             y=precursors.y,
-            first=self.events.magnitude_groups.first,
+            first=first,
             sigma=np.exp(self.log_widths(scaling)),
             time=time,
             magnitude=magnitude,
