@@ -42,6 +42,7 @@ def dense(forecasters):
 @pytest.fixture
 def large(monkeypatch, forecasters, dense):
     monkeypatch.setattr(module, "LARGE_GRID", 1000)
+    monkeypatch.setattr(module, "_LOT", 200)
     monkeypatch.setattr(sample, "SAMPLED_PIXELS", 800)
     monkeypatch.setattr(grids, "_MOST_IN_OVERVIEW", 700)
     return forecasters
@@ -80,8 +81,7 @@ def test_a_sample_of_the_pixels_gives_the_gains_and_tests_of_them_all(large, den
         for name in dense:
             own, exact = found.scores[name].per_window, whole.scores[name].per_window
             assert own.kagan == pytest.approx(exact.kagan, abs=0.05)
-            # It is a mean over all pixels, and the empty ones are counted from a mere hundred.
-            assert own.brier == pytest.approx(exact.brier, rel=0.15)
+            assert own.brier == pytest.approx(exact.brier, rel=0.03)
             for test in ("S", "M", "CL"):
                 own, exact = found.tests[name][test], whole.tests[name][test]
                 assert own.quantile == pytest.approx(exact.quantile, abs=0.12), (name, test)

@@ -24,7 +24,7 @@ for number, (study, part, windows, files) in enumerate(SHARES, 1):
             "../../envs/environment.yaml"
         threads: 1 if study.grid_parts else 4
         resources:
-            **growing(mem_mb=(2000, 20), minutes=(10, 0.5)),
+            **growing(mem_mb=(3000 if study.grid_parts else 2000, 20), minutes=(10, 0.5)),
         params:
             study=study_keys(*FORECAST_KEYS, *WINDOW_KEYS, "catalog.end"),
             part=part,

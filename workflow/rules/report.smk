@@ -51,7 +51,7 @@ rule outlook:
         "../../envs/environment.yaml"
     threads: threads_above(100)
     resources:
-        **growing(mem_mb=(2000, 4), minutes=(10, 0.05)),
+        **growing(mem_mb=(2000, 12), minutes=(10, 0.05)),
     params:
         study=study_keys(*FORECAST_KEYS),
     script:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from eepas_core.arrays import Floats
+from eepas_core.arrays import Floats, Integers
 from eepas_core.forecast.compact import compacted, joined
 from eepas_core.forecast.exports.metadata import DepthRange
 from eepas_core.forecast.gridded import Forecast
@@ -26,6 +26,7 @@ from eepas_core.region.regions import Regions
 from eepas_core.study.outputs import LARGE_GRID, GridSettings
 from eepas_core.study.scope import MagnitudeRange
 
+_LOT = 150_000  # pixels
 _COMPACT_NUMBERS = 4  # toward a batch of windows, for each pixel
 _STRAYING = 0.3  # km for each degree of a pixel's side: how far the outline may leave the pixels
 _NEARLY_ALL = 1 - 1e-7  # so that the tails that are left out stay small over thousands of windows
@@ -85,11 +86,11 @@ class Forecasters:
         if not self.is_large or pixels.stands_for is not None:
             yield from self._on(pixels, windows, names, with_counts, components_of)
             return
-        charts = atlas.chart_at(*pixels.centres)
+        lots = _lots(pixels)
         for batch in batches(windows, pixels.shape[0] * _COMPACT_NUMBERS):
             pieces: list[list[dict[str, Forecast]]] = []
-            for chart in tracked(np.unique(charts).tolist(), "charts"):
-                own, is_first = pixels[np.flatnonzero(charts == chart)], not pieces
+            for lot in tracked(lots, "lots of pixels"):
+                own, is_first = pixels[lot], not pieces
                 made = self._on(own, batch, names, with_counts and is_first, components_of)
                 pieces.append([{name: compacted(each[name]) for name in names} for each in made])
             for of_window in zip(*pieces, strict=True):
@@ -167,6 +168,13 @@ class Forecasters:
             {name: own[number][0].probabilities(_NEARLY_ALL) for name, own in counts.items()}
             for number in range(query.shape[0])
         ]
+
+
+def _lots(grid: Grid) -> list[Integers]:
+    """The pixels chart by chart, in lots small enough to be held in all their bins."""
+    charts = atlas.chart_at(*grid.centres)
+    by_chart = (np.flatnonzero(charts == chart) for chart in np.unique(charts))
+    return [lot for own in by_chart for lot in np.array_split(own, len(own) // _LOT + 1)]
 
 
 def _components(model: Forecaster, query: Query, window: int) -> dict[str, Floats]:

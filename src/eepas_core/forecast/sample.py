@@ -15,7 +15,6 @@ from eepas_core.region.grid import Grid
 
 SAMPLED_PIXELS = 50_000
 _BLURS = {1.5: 0.6, 8.0: 0.25}  # widths in pixels, and their shares of the sample; the rest is even
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples fill the unit interval evenly
 
 
 def sample_of(grid: Grid, catalog: pd.DataFrame) -> Grid:
@@ -34,5 +33,7 @@ def sample_of(grid: Grid, catalog: pd.DataFrame) -> Grid:
     stands_for = np.maximum(np.rint(1 / (SAMPLED_PIXELS * share)), 1).astype(np.int64)
     is_large = catalog["magnitude"].to_numpy() >= grid.magnitude_edges[0] - 1e-9
     stands_for[pixel[is_large & (pixel >= 0)]] = 1
-    drawn = np.flatnonzero(np.arange(pixels) * _GOLDEN % 1 * stands_for < 1)
+    # Of the pixels with one chance, every n-th from south to north, so that their area is kept.
+    order = np.lexsort((grid.lat_min, stands_for))
+    drawn = np.sort(order[np.diff(np.rint(np.cumsum(1 / stands_for[order])), prepend=0) > 0])
     return replace(grid[drawn], stands_for=stands_for[drawn])
