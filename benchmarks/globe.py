@@ -83,7 +83,13 @@ def main(results: Path) -> None:
         ]
         for name in fitted.models[:-1]
     ]
-    headers = ["Quarters, over SUP", "Over PPE", "Expected", "Ten years, over uniform", "Expected"]
+    headers = [
+        "Quarters, over SUP",
+        "Quarters, over PPE",
+        "Expected",
+        "Ten years, over uniform",
+        "Expected",
+    ]
     print_table(rows, ["Model", *headers])
 
     eepas = evaluation.contribution["eepas"]

@@ -152,8 +152,12 @@ def exported_files(study):
 
 
 def evaluation_threads(wildcards):
-    """With no stored grids to read, the evaluation makes the forecasts itself."""
-    return 1 if PLAN.studies[wildcards.study].forecast.stores_grids else 4
+    """With no stored grids to read, the evaluation makes the forecasts itself.
+
+    It then takes every thread, unless the parts of a large grid can run beside it.
+    """
+    study = PLAN.studies[wildcards.study]
+    return 1 if study.forecast.stores_grids or study.grid_parts else 4
 
 
 def candidate_keys(study):

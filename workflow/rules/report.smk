@@ -103,7 +103,7 @@ rule report_page:
         "../../envs/environment.yaml"
     threads: 2
     resources:
-        **growing(mem_mb=(1500, 4), minutes=(5, 0.02)),
+        **growing(mem_mb=(1500, 12), minutes=(5, 0.02)),
     params:
         study=study_keys(*EVERY_KEY),
     script:
