@@ -56,17 +56,18 @@ def test_with_no_catalog_every_horizon_gets_the_long_term_rate():
 
 
 def test_silence_counts_only_if_the_catalog_would_have_listed_aftershocks(alone):
-    assert expected(world(mainshock(), elsewhere(-3, 8))) < 0.5 * alone
+    silent = expected(world(mainshock(), elsewhere(-3, 8)))
+    assert silent < 0.5 * alone
     only_large = elsewhere(-3, 8, lowest=6.5)[::40]
     other_region = aftershocks(100, 0.1, 8, lowest=2.5, place=(13, 42))
     assert 0.75 * alone < expected(world(mainshock(), only_large)) < 1.1 * alone
     assert 0.75 * alone < expected(world(mainshock(), other_region)) < 1.1 * alone
-    assert expected(typed(elsewhere(-3, 8))) == pytest.approx(alone, rel=0.15)
+    assert 1.5 * silent < expected(typed(elsewhere(-3, 8))) < alone
     assert expected(typed()) == pytest.approx(alone, rel=1e-6)
 
 
 def test_the_days_before_a_late_catalog_are_not_taken_as_quiet(alone):
-    late = aftershocks(6, 3, 7)  # a few more than usual; but in a whole week, fewer
+    late = aftershocks(9, 3, 7)  # more than is usual in those days
     as_typed = expected(typed(late))
     assert as_typed == pytest.approx(expected(world(mainshock(), late)))
     assert as_typed > alone

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -70,6 +71,7 @@ def _rupture_length_km(magnitude: float) -> float:
     return 10 ** (0.69 * magnitude - 3.22)
 
 
+@cache  # a great sequence asks for it 100,000 times
 def zone_radius_km(magnitude: float) -> float:
     """The USGS's: the rupture's length, within limits."""
     length = _rupture_length_km(magnitude)

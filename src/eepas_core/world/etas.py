@@ -306,7 +306,7 @@ def etas_around(disc: Disc, rates: WorldRates, large_from: float, factor: float)
     laws, m0 = world.laws, limits.m0
     usual_share = usual_share_of_targets(world, m0)
     large = laws.large_shocks
-    own_share = _WITH_SMALLER_PARENTS if m0 < M_TARGET else 1
+    own_share = 1 if m0 >= M_TARGET or is_cut_high(data, m0) else _WITH_SMALLER_PARENTS
     K = own_share * large.K * np.exp(large.alpha * (m0 - M_TARGET)) / usual_share
     d_0 = float(np.interp(m0, (_LOCAL_M0, M_SMALL), (_LOCAL_LOCATION_KM, laws.ordinary.d_0)))
     p = EtasParameters(
