@@ -30,8 +30,9 @@ def write_quadtree(forecast: Forecast, path: str | Path, quadtree: Quadtree = DE
     >>> from pathlib import Path
     >>> eepas.write_quadtree(model.forecast("2012-01-01", months=12), "forecast.csv", 6)
     >>> print(Path("forecast.csv").read_text())
+    # Forecast from a SIMULATED catalog
     quadkey,depth_min,depth_max,4.45,4.55,...
-    211322,0,40,...
+    211233,0,40,...
     """
     quadkeys, rates = on_quadtree(forecast, quadtree)
     table = pd.DataFrame(rates, columns=[f"{edge:g}" for edge in forecast.bin_edges[:-1]])
