@@ -124,7 +124,7 @@ class WorldWithCatalog:
             centre, near_km = places_of(shocks)[in_reach[0]], reaches[in_reach[0]] + _NEAR_KM
         needed_km = km_between(centre, place) + radius_km
         disc_km = _MARGIN_KM * (2 + int(needed_km / _MARGIN_KM))
-        return self._remembered(*map(float, (*degrees(centre), disc_km, near_km)), first)
+        return self._remembered(*map(float, degrees(centre)), disc_km, float(near_km), first)
 
     def mapped(self, start: Start = None) -> FittedStudy:
         """Its region is a local catalog's, with the reach of its aftershocks; or else the globe."""
