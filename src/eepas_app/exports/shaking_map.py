@@ -142,7 +142,10 @@ def _dot(figure: Figure, raster: Raster, is_near_edge: Booleans) -> None:
     style: Style = {"origin": "lower", "colors": "none", "hatches": [".."], "zorder": 1.5}
     axes = figure.axes[0]
     axes.contourf(
-        raster.image(1.0 * is_near_edge), [0.5, 2], extent=(west, east, south, north), **style
+        raster.image(is_near_edge.astype(float)),
+        [0.5, 2],
+        extent=(west, east, south, north),
+        **style,
     )
     axes.annotate(
         "Dotted: may be too low",

@@ -64,6 +64,6 @@ def overview(forecast: Forecast) -> Forecast:
     if not (bins := forecast.bins):
         return forecast
     grid, merged_into = forecast.grid.overview
-    rates = forecast.summed(lambda by_pixel: np.bincount(merged_into, by_pixel))
+    rates = forecast.summed(lambda by_pixel: np.bincount(merged_into, by_pixel).astype(float))
     grid = replace(grid, magnitude_edges=bins.edges)
     return replace(forecast, grid=grid, rates=rates, bins=None)

@@ -25,7 +25,8 @@ def sample_of(grid: Grid, catalog: pd.DataFrame) -> Grid:
     """
     pixel = grid.pixel_of(catalog["longitude"].to_numpy(), catalog["latitude"].to_numpy())
     layout, pixels = Layout.of(grid), grid.shape[0]
-    counts = np.nan_to_num(layout.image(np.bincount(pixel[pixel >= 0], minlength=pixels)))
+    in_pixel = np.bincount(pixel[pixel >= 0], minlength=pixels).astype(float)
+    counts = np.nan_to_num(layout.image(in_pixel))
     share = np.full(pixels, (1 - sum(_BLURS.values())) / pixels)
     for width, weight in _BLURS.items():
         blurred = gaussian_filter(counts, width)[layout.rows, layout.columns]

@@ -99,7 +99,10 @@ def _write_components(forecasters: Forecasters, forecasts: list[Forecast], path:
     if forecasters.is_large:
         centres, grid = grid.centres, forecasters.grid.overview[0]
         merged_into, size = grid.pixel_of(*centres), grid.shape[0]
-        columns = {name: np.bincount(merged_into, rates, size) for name, rates in columns.items()}
+        columns = {
+            name: np.bincount(merged_into, rates, size).astype(float)
+            for name, rates in columns.items()
+        }
     table = pa.table({"lon_min": grid.lon_min, "lat_min": grid.lat_min} | columns)
     write_table(path, table, {"simulated": forecasts[0].simulated})
 

@@ -203,7 +203,7 @@ def precursor_cell_sums(
             if waiting == COLUMNS or (waiting and group == len(sigma) - 1):
                 for w in range(0, windows, 4):
                     add_products(by_window[w:], by_bin, waiting, every[w : w + 4], of_cell)
-                waiting = 0
+                waiting = np.int64(0)
         for w in range(windows):
             for b in range(bins):
                 out[w, c, b] += of_cell[w, b]

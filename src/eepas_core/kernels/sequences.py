@@ -118,8 +118,8 @@ def rates_without_shocks(
                 in_time = size[n] * single_power(lag[n], single(-parents.p))
                 own_triggered += in_time / (slant2[n] * np.sqrt(slant2[n]))
                 own_background += map_size[n] / (map_slant2[n] * np.sqrt(map_slant2[n]))
-            triggered += step * own_triggered
-            background += step * own_background
+            triggered += float(step * own_triggered)
+            background += float(step * own_background)
             end, run = begin, run + 1
         out[0, j], out[1, j] = triggered / (2 * math.pi), background / (2 * math.pi)
 
@@ -166,13 +166,13 @@ def _merge_old(
         for square in range(merged.shape[1]):
             merged[row, square] = 0.0
     for i in range(np.uint64(first), np.uint64(last)):
-        square, weight = np.uint64(squares.of_shocks[i]), in_time[i] * mean_width[i]
-        merged[_WEIGHT, square] += weight
-        merged[_X, square] += weight * parents.x[i]
-        merged[_Y, square] += weight * parents.y[i]
-        merged[_D, square] += weight * mean_width[i]
+        own, weight = np.uint64(squares.of_shocks[i]), in_time[i] * mean_width[i]
+        merged[_WEIGHT, own] += weight
+        merged[_X, own] += weight * parents.x[i]
+        merged[_Y, own] += weight * parents.y[i]
+        merged[_D, own] += weight * mean_width[i]
         for row in range(3):
-            merged[row, square] += weight * parents.shapes[row, i]
+            merged[row, own] += weight * parents.shapes[row, i]
     for row in range(_WEIGHT):
         for square in range(merged.shape[1]):
             merged[row, square] /= merged[_WEIGHT, square] + 1e-300

@@ -69,9 +69,11 @@ class Question:
         probability, expected = np.full((2, *shape), np.nan)
         share_outside, start = np.ones(len(latitude)), self.start
         for rows in fitted.groups(longitude, latitude):
-            centre = np.full((2, len(rows)), [longitude[rows[:1]], latitude[rows[:1]]])
-            farthest_km = GEOD.inv(*centre, longitude[rows], latitude[rows])[2].max() / 1000
-            local = fitted.around(centre[0, 0], centre[1, 0], farthest_km, start)
+            first = np.full(len(rows), rows[0])
+            *_, metres = GEOD.inv(
+                longitude[first], latitude[first], longitude[rows], latitude[rows]
+            )
+            local = fitted.around(longitude[rows[0]], latitude[rows[0]], metres.max() / 1000, start)
             windows = [local.window(start, *each, [self.model]) for each in self.horizons]
             start = windows[0][0]
             rows = rows[local.data.regions.neighborhood.contains(longitude[rows], latitude[rows])]

@@ -56,7 +56,7 @@ class Ppe(Forecaster):
         """There, every source times every pixel would be far too many."""
         (_, excess), (kernels, weights) = self._sources, self._cauchy_kernels
         by_source = excess[:, None] * (np.arange(len(excess))[:, None] < acting)
-        return kernels.sum_over(np.kron(by_source, weights[:, None]), cells)
+        return kernels.sum_over(np.asarray(np.kron(by_source, weights[:, None]), float), cells)
 
     @cached_property
     def _sources(self) -> tuple[Events, Floats]:

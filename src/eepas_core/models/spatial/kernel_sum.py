@@ -129,7 +129,7 @@ class Sources:
     @cached_property
     def kernels(self) -> Kernels:
         fields = (self.x, self.y, self.d, self.shapes)
-        return Kernels(*(np.require(each, float, "CW") for each in fields))
+        return Kernels(*(np.require(each, float, ["C", "W"]) for each in fields))
 
     @cached_property
     def _by_place(self) -> Integers:
