@@ -149,7 +149,8 @@ def test_a_window_sees_events_up_to_its_cut_off_and_none_after(small, changes):
         return eepas_core.load_model(study, pd.concat([past, *shocks])).forecast(WINDOW[0], 3).rates
 
     alone = rates_with_a_shock_at()
-    assert np.array_equal(rates_with_a_shock_at(cut_off, pd.Timestamp("2012-02-01")), alone)
+    with_later = rates_with_a_shock_at(cut_off, pd.Timestamp("2012-02-01"))
+    np.testing.assert_allclose(with_later, alone, rtol=1e-14)  # they change only the sums' order
     assert rates_with_a_shock_at(cut_off - pd.Timedelta(seconds=1)).sum() > alone.sum()
 
 

@@ -7,7 +7,6 @@ rates that are listed bin by bin, so each branch is a source model of its own.
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from eepas_catalog.files import replacing
 from eepas_core.arrays import Floats
 from eepas_core.forecast.branches import Uncertainty
 from eepas_core.forecast.exports.metadata import description
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.gridded import Forecast, expanded
 from eepas_core.models.depths import DepthsByPlace
 from eepas_core.models.registry import MODELS
 from eepas_core.periods import DAYS_PER_YEAR, days_between
@@ -52,7 +51,7 @@ def write_openquake(
 
     Whatever OpenQuake would refuse is refused before any file is written.
     """
-    models = [model._replace(forecast=_in_all_bins(model.forecast)) for model in models]
+    models = [model._replace(forecast=expanded(model.forecast)) for model in models]
     folder, grid = Path(folder), models[0].forecast.grid
     weights = as_shares(model.weight for model in models)
     branches = [model.uncertainty.branches(grid.magnitude_edges) for model in models]
@@ -171,11 +170,6 @@ def _by_layer(groups: list[Group]) -> dict[Layer, list[Group]]:
     for group in groups:
         by_layer[group.layer].append(group)
     return by_layer
-
-
-def _in_all_bins(forecast: Forecast) -> Forecast:
-    grid = replace(forecast.grid, magnitude_edges=forecast.bin_edges)
-    return replace(forecast, grid=grid, rates=forecast.in_all_bins(), bins=None)
 
 
 def _years(forecast: Forecast) -> float:

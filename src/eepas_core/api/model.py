@@ -22,7 +22,7 @@ from eepas_core.artefacts import plain
 from eepas_core.fitted.fitted_study import FittedStudy
 from eepas_core.fitted.saved_model import save_model
 from eepas_core.forecast.catalogs import simulated_catalogs
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.gridded import Forecast, expanded
 from eepas_core.forecast.windows import Start
 from eepas_core.models.etas.declustering import decluster
 from eepas_core.region.places import read_places
@@ -78,7 +78,7 @@ class Model:
         True
         """
         name, fitted = self._checked(model), self._fitted.mapped(start)
-        return fitted.forecasts(fitted.window(start, months, days, [name]), [name])[name].expanded()
+        return expanded(fitted.forecasts(fitted.window(start, months, days, [name]), [name])[name])
 
     def probability(
         self,

@@ -13,7 +13,7 @@ import numpy as np
 
 from eepas_core.arrays import Booleans, Floats, Integers
 from eepas_core.forecast.forecasters import Fits, forecasts_of, split_by_fit
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.gridded import Forecast, in_all_bins
 from eepas_core.forecast.sample import sample_of
 from eepas_core.periods import Window
 from eepas_core.progress import tracked
@@ -43,7 +43,7 @@ class WindowForecasts:
                 for name, forecast in forecasts.items()
                 if forecast.count_probabilities is not None
             },
-            rates={name: forecast.in_all_bins(pixels) for name, forecast in forecasts.items()},
+            rates={name: in_all_bins(forecast, pixels) for name, forecast in forecasts.items()},
         )
 
 

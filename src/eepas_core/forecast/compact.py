@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from eepas_core.arrays import Floats
-from eepas_core.forecast.gridded import BinShares, Forecast
+from eepas_core.forecast.gridded import BinShares, Forecast, summed
 from eepas_core.region.grid import Grid
 
 _SAME_LAW = 1e-9  # relative
@@ -64,6 +64,6 @@ def overview(forecast: Forecast) -> Forecast:
     if not (bins := forecast.bins):
         return forecast
     grid, merged_into = forecast.grid.overview
-    rates = forecast.summed(lambda by_pixel: np.bincount(merged_into, by_pixel).astype(float))
+    rates = summed(forecast, lambda by_pixel: np.bincount(merged_into, by_pixel).astype(float))
     grid = replace(grid, magnitude_edges=bins.edges)
     return replace(forecast, grid=grid, rates=rates, bins=None)

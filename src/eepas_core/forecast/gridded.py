@@ -55,30 +55,6 @@ class Forecast:
         """Of its magnitude bins, compact or not."""
         return self.bins.edges if self.bins else self.grid.magnitude_edges
 
-    def summed(self, over_areas: Callable[[Floats], Floats]) -> Floats:
-        """As [area, bin], by a function that adds up a map of the pixels over some areas."""
-        if not self.bins:
-            return np.column_stack([over_areas(in_bin) for in_bin in self.rates.T])
-        shares, totals = self.bins.shares, self.rates[:, 0]
-        if len(shares) == 1:
-            return over_areas(totals)[:, None] * shares
-        totals = totals / shares.sum(axis=1, dtype=float)
-        return np.column_stack([over_areas(totals * in_bin) for in_bin in shares.T])
-
-    def in_all_bins(self, pixels: Integers | slice = slice(None)) -> Floats:
-        """The rates of those pixels, as [pixel, bin]."""
-        if not self.bins:
-            return self.rates[pixels]
-        shares = self.bins.shares if len(self.bins.shares) == 1 else self.bins.shares[pixels]
-        return self.rates[pixels] / shares.sum(axis=1, keepdims=True, dtype=float) * shares
-
-    def expanded(self) -> "Forecast":
-        """With all its bins in `rates`, if it is compact."""
-        if not self.bins:
-            return self
-        grid = replace(self.grid, magnitude_edges=self.bins.edges)
-        return replace(self, grid=grid, rates=self.in_all_bins(), bins=None)
-
     def to_frame(self) -> "pd.DataFrame":
         """A row for each pixel and magnitude bin.
 
@@ -162,7 +138,7 @@ def read_forecast(path: str | Path) -> Forecast:
     >>> forecast.model, forecast.end, forecast.rates.shape
     ('ppe', '2012-04-01', (300, 30))
     """
-    return read_as_stored(path).expanded()
+    return expanded(read_as_stored(path))
 
 
 def read_as_stored(path: str | Path) -> Forecast:
@@ -207,3 +183,32 @@ def _stored_forecast(stored: Record, grid: Grid, rates: Floats, table: pa.Table)
         depths=DepthRange(*stored.get("depths", _USUAL_DEPTHS)),
         bins=bins,
     )
+
+
+def summed(forecast: Forecast, over_areas: Callable[[Floats], Floats]) -> Floats:
+    """As [area, bin], by a function that adds up a map of the pixels over some areas."""
+    if not forecast.bins:
+        return np.column_stack([over_areas(in_bin) for in_bin in forecast.rates.T])
+    shares, totals = forecast.bins.shares, forecast.rates[:, 0]
+    if len(shares) == 1:
+        return over_areas(totals)[:, None] * shares
+    totals = totals / shares.sum(axis=1, dtype=float)
+    return np.column_stack([over_areas(totals * in_bin) for in_bin in shares.T])
+
+
+def in_all_bins(forecast: Forecast, pixels: Integers | slice = slice(None)) -> Floats:
+    """The rates of those pixels, as [pixel, bin]."""
+    if not forecast.bins:
+        return forecast.rates[pixels]
+    shares = (
+        forecast.bins.shares if len(forecast.bins.shares) == 1 else forecast.bins.shares[pixels]
+    )
+    return forecast.rates[pixels] / shares.sum(axis=1, keepdims=True, dtype=float) * shares
+
+
+def expanded(forecast: Forecast) -> Forecast:
+    """With all its bins in `rates`, if it is compact."""
+    if not forecast.bins:
+        return forecast
+    grid = replace(forecast.grid, magnitude_edges=forecast.bins.edges)
+    return replace(forecast, grid=grid, rates=in_all_bins(forecast), bins=None)

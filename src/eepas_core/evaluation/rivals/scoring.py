@@ -14,7 +14,7 @@ from eepas_core.evaluation.rivals.files import RivalGrid, read_rival
 from eepas_core.evaluation.rivals.overlap import Depths, Overlap
 from eepas_core.evaluation.rivals.records import Rivals, RivalScore
 from eepas_core.evaluation.window_scores import between, events_on_grid
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.gridded import Forecast, expanded
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.halos import without_halos
 from eepas_core.periods import Window, days_between
@@ -40,7 +40,7 @@ def score_rivals(
             theirs = read_rival(rival.path)
         score = score_rival(
             theirs,
-            ({model: f.expanded() for model, f in each.items()} for each in our_forecasts(windows)),
+            ({model: expanded(f) for model, f in each.items()} for each in our_forecasts(windows)),
             without_halos(data.catalog),
             name=name,
             period=(rival.start, rival.end),

@@ -13,7 +13,7 @@ from scipy.ndimage import map_coordinates
 from eepas_catalog.errors import InputError
 from eepas_catalog.files import replacing
 from eepas_core.arrays import Floats
-from eepas_core.forecast.gridded import Forecast
+from eepas_core.forecast.gridded import Forecast, summed
 
 Quadtree = int | Iterable[str] | Any  # a zoom level, quadkeys, or pyCSEP's `QuadtreeGrid2D`
 
@@ -66,7 +66,7 @@ def on_quadtree(forecast: Forecast, quadtree: Quadtree) -> tuple[list[str], Floa
         sums = map_coordinates(image.cumsum(0).cumsum(1), [rows, columns], order=1, mode="nearest")
         return np.maximum([1, -1, -1, 1] @ sums, 0)
 
-    rates = forecast.summed(in_tiles)
+    rates = summed(forecast, in_tiles)
     overlaps = in_tiles(np.ones(len(longitude))) > 1e-6
     rates[~overlaps] = 0
     if isinstance(quadtree, int):

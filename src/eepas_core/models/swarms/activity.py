@@ -123,7 +123,8 @@ class LocalActivity:
     def _correct(self, starts: tuple[float, ...], ends: tuple[float, ...]) -> list[_Correction]:
         windows = np.array([starts, ends])
         cut_offs, lengths = self.parents.cut_offs(windows), windows[1] - windows[0]
-        later = 1 - lengths / self.parents.background_days(windows)
+        # The share reaches 1 only if the cascade runs away.
+        later = np.minimum(1 - lengths / self.parents.background_days(windows), 0.999)
         order, found = np.argsort(cut_offs), {}
         for window, tally in zip(order, self._evidence.tallies(cut_offs[order]), strict=True):
             unseen, q = starts[window] - cut_offs[window], later[window]
