@@ -4,11 +4,13 @@ from functools import cache
 import numpy as np
 import pytest
 from etas_catalogs import M0, TRUTH, as_study, magnitudes, offspring, omori_density, simulated
+from scipy.sparse import csr_array
 
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import polygon_cells
 from eepas_core.models.swarms.activity import NO_LEARNING, SWARM_CONSTANTS, corrected
 from eepas_core.models.swarms.evidence import MEMORIES, Tally
+from eepas_core.models.swarms.places import FadedSums
 
 MODELS = pytest.mark.parametrize("name", ["etas", "ensemble"])
 FIRST, LAST, PER_DAY, CENTRE = 13_000.0, 13_400.0, 3.0, np.array([22.0, 27.0])
@@ -120,8 +122,8 @@ def test_simulated_catalogs_and_the_explanation_hold_what_the_forecast_does(name
 
 def test_a_tally_is_the_faded_count_and_the_faded_integral_of_the_rate():
     etas, now = study().forecaster("etas"), FIRST + 50
-    evidence = replace(etas.activity, background=np.zeros_like)._evidence
-    (tally,) = evidence.tallies(np.array([now]))
+    evidence = etas.activity.evidence
+    (tally,) = evidence.tallies(np.array([now]), background=np.zeros(1), memory_days=None)
     ages = now - etas.parents.data.events.t
     known = ages > 0
     lags = ages[known, None] * np.r_[0, np.geomspace(1e-9, 0.5, 300), np.linspace(0.501, 1, 200)]
@@ -137,7 +139,8 @@ def test_a_tally_is_the_faded_count_and_the_faded_integral_of_the_rate():
 
 def test_a_kernel_is_shared_among_squares_by_its_mass_in_each():
     etas = study().forecaster("etas")
-    places, kernel = etas.activity._places, replace(etas.parents.kernels[np.r_[0]], d=np.r_[9.0])
+    places = etas.activity.evidence.places
+    kernel = replace(etas.parents.kernels[np.r_[0]], d=np.r_[9.0])
     kernel = replace(kernel, x=np.r_[12.0], y=np.r_[-7.0], shapes=np.c_[[1.0, 0, 1]])
     corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * 50.0
     own, north, nine = (
@@ -171,3 +174,16 @@ def test_the_mean_rate_of_a_catalog_of_weeks_is_counted_over_those_weeks():
     so_far = events[events.t < events.t[0] + 20]
     targets = np.sum(so_far.in_region & (so_far.m >= rates.thresholds.m_target))
     assert rates.targets_per_day(events.t[:1] + 20) == pytest.approx((targets + 0.5) / 20)
+
+
+def test_faded_sums_that_build_on_blocks_equal_the_plain_sums(monkeypatch):
+    monkeypatch.setattr("eepas_core.models.swarms.places._BLOCK", 16)
+    generator, rates = np.random.default_rng(0), np.array([0.01, 2.0])
+    t = np.sort(generator.uniform(0, 100, 96).round())  # with ties
+    table, factors = generator.random((96, 3)), generator.random((96, 2))
+    sums = FadedSums(t, csr_array(table), rates, factors)
+    for times in ([-5.0, 3.0, t[31], t[32], t[32], 90.5, 120.0], [50.5], [t[15] + 0.1]):
+        for time, found in zip(times, sums.at(np.array(times)), strict=True):
+            known = t < time
+            faded = np.exp(np.outer(t[known] - time, rates)) * factors[known]
+            np.testing.assert_allclose(found, table[known].T @ faded, rtol=1e-12)

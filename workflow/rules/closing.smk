@@ -1,6 +1,7 @@
 # What a run does before its first job and says after its last, unless another workflow imports it.
 
 import atexit
+import threading
 import time
 from contextlib import chdir, suppress
 
@@ -39,6 +40,13 @@ def repeat_errors():
                 print(f"\n{as_typed(log)}\n{error[0].strip()}", file=sys.stderr)
 
 
+def cancel_timers():
+    """Python would wait a second for the scheduler's last timer before it exits."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):
+            thread.cancel()
+
+
 if IS_MAIN:
     atexit.register(summarise_if_idle, Path.cwd())
 
@@ -51,6 +59,7 @@ if IS_MAIN:
 
     onsuccess:
         PLAN.tidy()
+        cancel_timers()
         atexit.register(print, summary_of_results())
 
     onerror:

@@ -151,6 +151,17 @@ def exported_files(study):
 # Tests
 
 
+def forecast_threads(wildcards, input):
+    """The parts of a large grid run side by side.
+
+    A small study's forecast would leave one of two cores idle for half its time, so it leaves that
+    core to the other jobs.
+    """
+    study = PLAN.studies[wildcards.study]
+    is_small = size_mb(input) < 8 and len(stored_windows(study)) <= 50
+    return 1 if study.grid_parts or (is_small and workflow.resource_settings.cores == 2) else 4
+
+
 def evaluation_threads(wildcards):
     """With no stored grids to read, the evaluation makes the forecasts itself.
 

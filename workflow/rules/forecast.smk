@@ -22,7 +22,7 @@ for number, (study, part, windows, files) in enumerate(SHARES, 1):
         priority: 1
         conda:
             "../../envs/environment.yaml"
-        threads: 1 if study.grid_parts else 4
+        threads: forecast_threads
         resources:
             **growing(mem_mb=(3000 if study.grid_parts else 2000, 20), minutes=(10, 0.5)),
         params:

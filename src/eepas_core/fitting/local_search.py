@@ -20,6 +20,7 @@ class Point:
     at: float
     coordinates: Floats
     objective: float
+    evaluations: int = 0
 
 
 def curvature_at(problem: Problem, peak: Floats) -> Floats | None:
@@ -35,15 +36,15 @@ def curvature_at(problem: Problem, peak: Floats) -> Floats | None:
 
 def maximise(problem: Problem, start: Floats, box: Floats, curvature: Floats | None) -> Point:
     """By Newton's method where the curvature is known and serves, and otherwise by L-BFGS-B."""
-    point = np.clip(start, *box)
+    point, used = np.clip(start, *box), 0
     if curvature is not None:
         loss, slope = problem.loss(point)
-        for _ in range(_NEWTON_STEPS):
+        for used in range(1, _NEWTON_STEPS + 1):
             free = ~(((point <= box[0]) & (slope >= 0)) | ((point >= box[1]) & (slope <= 0)))
             step = np.zeros(len(point))
             step[free] = -np.linalg.solve(curvature[np.ix_(free, free)], slope[free])
             if -slope @ step / 2 < _NEGLIGIBLE_GAIN:
-                return Point(0.0, point, -loss)
+                return Point(0.0, point, -loss, used)
             step = np.clip(point + step, *box) - point
             new_loss, new_slope = problem.loss(point + step)
             if (rise := new_slope - slope) @ step > 0:  # the BFGS update
@@ -59,4 +60,4 @@ def maximise(problem: Problem, start: Floats, box: Floats, curvature: Floats | N
     result = scipy.optimize.minimize(
         problem.loss, point, jac=True, method="L-BFGS-B", bounds=box.T, options=options
     )
-    return Point(0.0, result.x, -result.fun)
+    return Point(0.0, result.x, -result.fun, used + result.nfev)

@@ -7,6 +7,7 @@ import numpy as np
 import scipy  # loads `optimize` on first use, so a job that only reads a fit is spared it
 
 from eepas_core.arrays import Floats
+from eepas_core.fitting.local_search import curvature_at, maximise
 from eepas_core.fitting.problem import Problem
 from eepas_core.kernels.threads import limit_threads, thread_count
 from eepas_core.progress import tracked
@@ -104,23 +105,36 @@ def multistart(problem: Problem, starts: list[Floats], budget: int) -> list[Opti
     """L-BFGS-B from each start.
 
     With very many observations, the searches run on a sample of them. Each distinct optimum that
-    they reach is then refined on all of them.
+    they reach is then followed on all of them, and refined if it stays distinct.
     """
     stride = problem.likelihood.observations // _SAMPLE_SIZE
     if stride < 2:
         return _search_from_each(problem, starts, budget)
     sample = replace(problem, likelihood=problem.likelihood.sampled(stride))
     rough = distinct(_search_from_each(sample, starts, budget))
+    closer = distinct([_by_newton(problem, sample, optimum) for optimum in rough])
     refined = [
         local_search(replace(problem, start=np.array(optimum.values)), "L-BFGS-B", budget)
-        for optimum in rough
+        for optimum in closer
     ]
     return [
         last.model_copy(
             update={"hits": first.hits, "evaluations": first.evaluations + last.evaluations}
         )
-        for first, last in zip(rough, refined, strict=True)
+        for first, last in zip(closer, refined, strict=True)
     ]
+
+
+def _by_newton(problem: Problem, sample: Problem, optimum: Optimum) -> Optimum:
+    """From an optimum of the sample to near that of the problem, by the sample's curvature."""
+    start = problem.coordinates(np.array(optimum.values))
+    found = maximise(problem, start, problem.box, curvature_at(sample, start))
+    moved = {
+        "values": problem.values(found.coordinates).tolist(),
+        "objective": float(found.objective),
+        "evaluations": optimum.evaluations + found.evaluations,
+    }
+    return optimum.model_copy(update=moved)
 
 
 def _search_from_each(problem: Problem, starts: list[Floats], budget: int) -> list[Optimum]:

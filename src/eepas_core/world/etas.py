@@ -274,7 +274,8 @@ class WorldEtas(Etas):
         events, side = self.smoothing.map.data.events, self.swarms.side_km
         _, one_each = np.unique([events.x // side, events.y // side], axis=1, return_index=True)
         mu = self.parameters.mu * side**2 * self.smoothing.map.at_events[one_each].sum()
-        return LocalActivity(self.parents, lambda t: np.full(len(t), mu), None, self.swarms)
+        evidence = self.evidence(self.swarms.side_km)
+        return LocalActivity(evidence, lambda t: np.full(len(t), mu), None, self.swarms)
 
     @cached_property
     def triggered(self) -> Triggered:

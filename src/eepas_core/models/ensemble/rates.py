@@ -60,8 +60,8 @@ class Ensemble(Forecaster):
 
     @cached_property
     def activity(self) -> LocalActivity:
-        parents, memory_days = self.etas.parents, self.parameters.memory_days
-        return LocalActivity(parents, self._background_per_day, memory_days, self.swarms)
+        evidence, memory_days = self.etas.evidence(self.swarms.side_km), self.parameters.memory_days
+        return LocalActivity(evidence, self._background_per_day, memory_days, self.swarms)
 
     def _background_per_day(self, times: Floats) -> Floats:
         """The steady maps' rate in R, without what it triggers within the shortest horizon."""

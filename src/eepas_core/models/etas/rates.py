@@ -1,7 +1,8 @@
 """ETAS over windows, cells and bins. A window sees every event before its start."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from eepas_core.models.etas.simulation import Continuations
 from eepas_core.models.etas.triggered import Triggered
 from eepas_core.models.smoothing.rates import Smoothing
 from eepas_core.models.swarms.activity import SWARM_CONSTANTS, LocalActivity, SwarmConstants
+from eepas_core.models.swarms.evidence import Evidence
+from eepas_core.models.swarms.places import Places
 
 _CLASS_WIDTH = 0.3  # of magnitude
 _NOTABLE_SILENCE_DAYS = 1 / 24
@@ -107,8 +110,14 @@ class Etas(Forecaster):
 
     @cached_property
     def activity(self) -> LocalActivity:
-        mu = self.parameters.mu
-        return LocalActivity(self.parents, lambda t: np.full(len(t), mu), None, self.swarms)
+        mu, evidence = self.parameters.mu, self.evidence(self.swarms.side_km)
+        return LocalActivity(evidence, lambda t: np.full(len(t), mu), None, self.swarms)
+
+    @cached_property
+    def evidence(self) -> Callable[[float], Evidence]:
+        """For places of that side, in km. The ensemble shares it, since its tables are large."""
+        parents = self.parents
+        return cache(lambda side_km: Evidence(parents, Places(parents.data.events, side_km)))
 
     @cached_property
     def target_rates(self) -> TargetRates:

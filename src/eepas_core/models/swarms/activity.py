@@ -31,7 +31,6 @@ from eepas_core.models.base.query import Query
 from eepas_core.models.etas.parent_kernels import ParentKernels
 from eepas_core.models.spatial.kernel_sum import Sources
 from eepas_core.models.swarms.evidence import MEMORIES, Evidence, Tally
-from eepas_core.models.swarms.places import Places
 
 _OLDEST = 8  # memories; older events would hold under 0.04% of a steady surplus
 _NEXT_TO_NONE = 1e-12  # events
@@ -64,15 +63,19 @@ class _Correction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LocalActivity:
-    parents: ParentKernels
+    evidence: Evidence
     background: Callable[[Floats], Floats]  # the model's, per day in R, at those times
     memory_days: float | None  # of its parents, as in `Triggered`
     constants: SwarmConstants
 
+    @property
+    def parents(self) -> ParentKernels:
+        return self.evidence.parents
+
     def lost(self, kernels: Sources, windows: Floats) -> Floats:
         """1 − a, as [kernel, window]."""
         lost = 1 - np.column_stack([each.kept for each in self._corrections(windows)])
-        return lost.take(self._places.at(kernels.x, kernels.y), axis=0)
+        return lost.take(self.evidence.places.at(kernels.x, kernels.y), axis=0)
 
     def lower(self, kernels: Sources, strength: Floats, windows: Floats) -> Floats:
         """The kernels' strength, which is [kernel, window], times a."""
@@ -100,17 +103,17 @@ class LocalActivity:
         """
         parents, t = self.parents, self.parents.data.events.t
         cut_offs, days = parents.cut_offs(windows), parents.background_days(windows)
-        found = []
+        found, places = [], self.evidence.places.of_events
         for cut_off, (_, added) in zip(cut_offs, self._corrections(windows), strict=True):
             recent = np.arange(*np.searchsorted(t, [cut_off - _OLDEST * MEMORIES[0], cut_off]))
-            own = recent[added.sum(axis=1)[self._places.of_events[recent]] > 0]
+            own = recent[added.sum(axis=1)[places[recent]] > 0]
             faded = np.exp((t[own, None] - cut_off) / MEMORIES)
-            found.append((own, np.sum(added[self._places.of_events[own]] * faded, axis=1)))
+            found.append((own, np.sum(added[places[own]] * faded, axis=1)))
         rows = np.unique(np.concatenate([own for own, _ in found]))
         strength = np.zeros((len(rows), len(found)))
         for window, (own, per_day) in enumerate(found):
             strength[np.searchsorted(rows, own), window] = per_day * days[window]
-        return rows, strength * self._evidence.stands_for[rows, None]
+        return rows, strength * self.evidence.stands_for[rows, None]
 
     def _corrections(self, windows: Floats) -> list[_Correction]:
         return self._remembered(*map(tuple, windows.tolist()))
@@ -126,19 +129,13 @@ class LocalActivity:
         # The share reaches 1 only if the cascade runs away.
         later = np.minimum(1 - lengths / self.parents.background_days(windows), 0.999)
         order, found = np.argsort(cut_offs), {}
-        for window, tally in zip(order, self._evidence.tallies(cut_offs[order]), strict=True):
+        times = cut_offs[order]
+        tallies = self.evidence.tallies(times, self.background(times), self.memory_days)
+        for window, tally in zip(order, tallies, strict=True):
             unseen, q = starts[window] - cut_offs[window], later[window]
             kept, added = corrected(tally, unseen, lengths[window], self.constants)
             found[window] = _Correction(kept * (1 - q) / (1 - kept * q), added)
         return [found[window] for window in range(len(starts))]
-
-    @cached_property
-    def _places(self) -> Places:
-        return Places(self.parents.data.events, self.constants.side_km)
-
-    @cached_property
-    def _evidence(self) -> Evidence:
-        return Evidence(self.parents, self._places, self.background, self.memory_days)
 
 
 def corrected(tally: Tally, unseen: float, length: float, constants: SwarmConstants) -> _Correction:

@@ -6,7 +6,7 @@ since each of those shocks learns from its own.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from eepas_core.arrays import Floats
 from eepas_core.kernels.etas import MEMORY
 from eepas_core.models.base.events import TOLERANCE, spans_between, within
 from eepas_core.models.etas.parent_kernels import ParentKernels
-from eepas_core.models.swarms.places import Places, faded_sums
+from eepas_core.models.swarms.places import FadedSums, Places
 from eepas_core.periods import DAYS_PER_YEAR
 
 MEMORIES = 4.0 ** np.arange(4, -1, -1)  # τ, in days
@@ -37,27 +37,22 @@ class Tally(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """It serves every model that has these parents."""
+
     parents: ParentKernels
     places: Places
-    background: Callable[[Floats], Floats]  # the model's, per day in R, at those times
-    memory_days: float | None  # of its parents, as in `Triggered`
 
-    def tallies(self, times: Floats) -> Iterator[Tally]:
-        """From the events before each of the times, which must be in order."""
+    def tallies(
+        self, times: Floats, background: Floats, memory_days: float | None
+    ) -> Iterator[Tally]:
+        """From the events before each of the times, which must be in order.
+
+        `background` is the model's, per day in R, at each. `memory_days` is as in `Triggered`.
+        """
         t, fading = self.parents.data.events.t, 1 / MEMORIES
-        map_days = self.parents.smoothed.parameters.memory_years * DAYS_PER_YEAR
-        rates, on_sums = self._omori_terms
-        sums = zip(
-            times,
-            self.background(times),
-            faded_sums(t, self._came, fading, times),
-            faded_sums(t, self._all, fading, times),
-            faded_sums(t, self._all, fading, times, self._rates_at_events),
-            faded_sums(t, self._productivity, rates, times),
-            faded_sums(t, self._map, np.array([1 / map_days]), times),
-            faded_sums(t, self._map_in_region, np.array([1 / map_days]), times),
-            strict=True,
-        )
+        of_parents, on_sums = self._triggering(memory_days)
+        faded = [self._came, *self._all, of_parents, *self._map]
+        sums = zip(times, background, *(each.at(times) for each in faded), strict=True)
         for time, per_day, came, events, at_events, productivity, on_map, in_region in sums:
             spans = spans_between(t[0], time, self.parents.data.holes)
             days = MEMORIES * np.diff(np.exp((spans[..., None] - time) * fading), axis=0)[0].sum(0)
@@ -69,16 +64,16 @@ class Evidence:
             yield Tally(came, triggered + steady, np.minimum(steadiness, 1), days)
 
     @cached_property
-    def _came(self) -> csr_array:
-        return self.places.holding(self.stands_for * (1 - self._from_large_shocks))
+    def _came(self) -> FadedSums:
+        table = self.places.holding(self.stands_for * (1 - self._from_large_shocks))
+        return FadedSums(self.parents.data.events.t, table, 1 / MEMORIES)
 
     @cached_property
-    def _all(self) -> csr_array:
-        return self.places.holding(self.stands_for)
-
-    @cached_property
-    def _rates_at_events(self) -> Floats:
-        return self.places.rates_before(self.stands_for, _BURST * MEMORIES)
+    def _all(self) -> tuple[FadedSums, FadedSums]:
+        """Of the events, and of the rates that they found."""
+        t, table = self.parents.data.events.t, self.places.holding(self.stands_for)
+        found = self.places.rates_before(self.stands_for, _BURST * MEMORIES)
+        return FadedSums(t, table, 1 / MEMORIES), FadedSums(t, table, 1 / MEMORIES, found)
 
     @cached_property
     def stands_for(self) -> Floats:
@@ -99,21 +94,22 @@ class Evidence:
         return self.places.spread(own, self.parents.productivity)
 
     @cached_property
-    def _map(self) -> csr_array:
-        smoothed = self.parents.past.smoothed
-        return self.places.spread(smoothed.sources, self._map_weights)
+    def _map(self) -> tuple[FadedSums, FadedSums]:
+        """The smoothed map's weight in each place, and in R."""
+        smoothed, events = self.parents.past.smoothed, self.parents.data.events
+        weights = smoothed.declustering_weights * self.parents.data.is_precursor
+        fading = np.array([1 / (smoothed.parameters.memory_years * DAYS_PER_YEAR)])
+        return (
+            FadedSums(events.t, self.places.spread(smoothed.sources, weights), fading),
+            FadedSums(events.t, csr_array((weights * events.in_region)[:, None]), fading),
+        )
 
     @cached_property
-    def _map_in_region(self) -> csr_array:
-        return csr_array((self._map_weights * self.parents.data.events.in_region)[:, None])
+    def _triggering(self) -> Callable[[float | None], tuple[FadedSums, Floats]]:
+        return cache(self._omori_terms)
 
-    @cached_property
-    def _map_weights(self) -> Floats:
-        return self.parents.past.smoothed.declustering_weights * self.parents.data.is_precursor
-
-    @cached_property
-    def _omori_terms(self) -> tuple[Floats, Floats]:
-        """Rates, and the factors that turn the productivity, faded at those, into aftershocks.
+    def _omori_terms(self, memory_days: float | None) -> tuple[FadedSums, Floats]:
+        """The productivity, faded at several rates, and the factors that turn it into aftershocks.
 
         With Omori's law as Σ b e^(−r s), a unit of productivity of age a has had the faded number
         Σ b (e^(−a/τ) − e^(−r a))/(r − 1/τ). A parent is forgotten at an even rate, which gives it
@@ -121,6 +117,7 @@ class Evidence:
         """
         p, r = self.parents.parameters, _OMORI_RATES
         b = np.log(r[1] / r[0]) * r**p.p * np.exp(-r * p.c) / (special.gamma(p.p) * p.omori_total)
-        r = r + (3 / self.memory_days if self.memory_days else 1 / MEMORY)
+        r = r + (3 / memory_days if memory_days else 1 / MEMORY)
         terms = b[:, None] / (r[:, None] - 1 / MEMORIES)
-        return np.append(r, 1 / MEMORIES), np.vstack([-terms, np.diag(terms.sum(axis=0))])
+        sums = FadedSums(self.parents.data.events.t, self._productivity, np.r_[r, 1 / MEMORIES])
+        return sums, np.vstack([-terms, np.diag(terms.sum(axis=0))])

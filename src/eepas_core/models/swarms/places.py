@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.models.base.events import Events
@@ -13,6 +13,7 @@ from eepas_core.models.spatial.kernel_sum import Sources
 
 _STEPS = np.arange(-1, 2)  # to a square's neighbours, along one axis
 _ROW = 2**20  # more squares than a row of them can hold
+_BLOCK = 32_768  # events that are worked on at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,12 @@ class Places:
         return self._table(weights[:, None], self.of_events[:, None])
 
     def spread(self, kernels: Sources, weights: Floats) -> csr_array:
-        """Each weight shared among nine squares as its kernel is, taken as round: [kernel, place].
+        """Each weight shared among nine squares as a round kernel is, as [kernel, place]."""
+        blocks = np.array_split(np.arange(len(weights)), len(weights) // _BLOCK + 1)
+        return vstack([self._spread(kernels[rows], weights[rows]) for rows in blocks], "csr")
 
-        The mass between its centre and the corner (a, b) is atan(a b/(d √(a² + b² + d²)))/2π.
-        """
+    def _spread(self, kernels: Sources, weights: Floats) -> csr_array:
+        """From its centre to the corner (a, b), a kernel has atan(a b/(d √(a² + b² + d²)))/2π."""
         side, d = self.side_km, kernels.d[:, None, None]
         east, north = (side * np.arange(-1, 3) - u[:, None] % side for u in (kernels.x, kernels.y))
         a, b = east[:, :, None], north[:, None, :]
@@ -67,8 +70,9 @@ class Places:
         return self._table(masses * (weights / masses.sum(axis=1))[:, None], places.reshape(-1, 9))
 
     def _table(self, values: Floats, places: Integers) -> csr_array:
-        firsts = np.arange(len(values) + 1) * values.shape[1]
-        return csr_array((values.ravel(), places.ravel(), firsts), (len(values), len(self)))
+        firsts = np.arange(len(values) + 1, dtype=np.int32) * values.shape[1]
+        columns = places.ravel().astype(np.int32)
+        return csr_array((values.ravel(), columns, firsts), (len(values), len(self)))
 
     def _key(self, x: Floats, y: Floats) -> Integers:
         return (x // self.side_km * _ROW + y // self.side_km).astype(np.int64)
@@ -78,21 +82,45 @@ class Places:
         return np.unique(self._key(self.events.x, self.events.y))
 
 
-def faded_sums(
-    t: Floats, table: csr_array, rates: Floats, times: Floats, factors: Floats | None = None
-) -> Iterator[Floats]:
+@dataclass(frozen=True, eq=False)
+class FadedSums:
     """Σᵢ table[i, place] e^(−rate (time − tᵢ)) over tᵢ < time, as [place, rate].
 
-    `factors` multiply the terms, as [event, rate].
-    The times must be in order, since each sum builds on the last.
+    Each sum builds on an earlier one. The first of a call builds on that after a whole number of
+    blocks of events, so it does not depend on what was asked before.
     """
-    sums, first, before = np.zeros((table.shape[1], len(rates))), 0, times[0]
-    for time, last in zip(times, np.searchsorted(t, times), strict=True):
-        sums = sums * np.exp((before - time) * rates)
-        if last > first:
-            faded = np.exp(np.outer(t[first:last] - time, rates))
-            sums += table[first:last].T @ (
-                faded if factors is None else faded * factors[first:last]
-            )
-        first, before = last, time
-        yield sums
+
+    t: Floats
+    table: csr_array
+    rates: Floats
+    factors: Floats | None = None  # multiply the terms, as [event, rate]
+
+    def at(self, times: Floats) -> Iterator[Floats]:
+        """The times must be in order."""
+        first, before, sums = -1, 0.0, np.empty(0)
+        for time, last in zip(times, np.searchsorted(self.t, times), strict=True):
+            block = last // _BLOCK
+            if first < block * _BLOCK:
+                first = block * _BLOCK
+                before, sums = self._before_blocks[block]
+            sums = self._advanced(sums, before, time, slice(first, last))
+            first, before = last, time
+            yield sums
+
+    @cached_property
+    def _before_blocks(self) -> list[tuple[float, Floats]]:
+        """The time of the last event before each block, and the sums just after that event."""
+        found = [(-np.inf, np.zeros((self.table.shape[1], len(self.rates))))]
+        for last in range(_BLOCK, len(self.t) + 1, _BLOCK):
+            (before, sums), time = found[-1], self.t[last - 1]
+            found.append((time, self._advanced(sums, before, time, slice(last - _BLOCK, last))))
+        return found
+
+    def _advanced(self, sums: Floats, before: float, time: float, rows: slice) -> Floats:
+        sums = sums * np.exp((before - time) * self.rates)
+        if rows.stop > rows.start:
+            faded = np.exp(np.outer(self.t[rows] - time, self.rates))
+            if self.factors is not None:
+                faded *= self.factors[rows]
+            sums += self.table[rows].T @ faded
+        return sums
