@@ -17,13 +17,14 @@ from threadpoolctl import threadpool_limits
 
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.cells import Cells
+from eepas_core.kernels.special import gauss_legendre
 from eepas_core.models.base.query import Query
 from eepas_core.models.spatial.cells import point_cells
 
 LABELS = {"ensemble": "Ensemble", "etas": "ETAS"}
 HEADERS = ["Model", "Events", "Mean of ln λ", "Integral, per event", "Score"]
 _INSTANT_DAYS, _BATCH = 1e-6, 64
-_GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly over (0, 1)
+_NODES = 5
 
 
 def scores(study: LoadedStudy, stride: int = 1) -> list[list[str]]:
@@ -47,17 +48,21 @@ def scores(study: LoadedStudy, stride: int = 1) -> list[list[str]]:
         return np.hstack(found) / _INSTANT_DAYS
 
     at_events = rates(events.t[rows], lambda own: point_cells(events.x[own], events.y[own]))
-    # One time in each wait, more often early in it, where the rate changes fastest.
-    waits, u = events.t[rows] - events.t[rows - 1], (np.arange(len(rows)) + 1) * _GOLDEN % 1
-    in_box = rates(events.t[rows - 1] + waits * u**2, lambda _: data.outline)
-    log_rates, integrals = np.log(at_events).mean(axis=1), (in_box * 2 * u * waits).mean(axis=1)
+    # Gauss's rule over each wait, in the logarithm of Omori's time since the event before.
+    c, waits = models["etas"].parameters.c, events.t[rows] - events.t[rows - 1]
+    spans, by_wait = np.log1p(waits / c), np.zeros(at_events.shape)
+    for node, weight in zip(*gauss_legendre(_NODES), strict=True):
+        lags = c * np.expm1(node * spans)
+        in_box = rates(events.t[rows - 1] + lags, lambda _: data.outline)
+        by_wait += weight * spans * (lags + c) * in_box
+    log_rates, integrals = np.log(at_events).mean(axis=1), by_wait.mean(axis=1)
     return [
         [
             label,
             f"{len(rows):,}",
             f"{log_rate:.3f}",
             f"{integral:.3f}",
-            f"{log_rate - integral:.3f}",
+            f"{log_rate - integral:.4f}",
         ]
         for label, log_rate, integral in zip(LABELS.values(), log_rates, integrals, strict=True)
     ]
