@@ -22,7 +22,7 @@ from eepas_core.resources import VERSION
 from eepas_core.study.reading import read_settings
 
 STORED = ROOT / "tests/stored/releases"
-RELEASES = ["64164b8", "a4d6b9e", "81adb95"]
+RELEASES = ["64164b8", "a4d6b9e", "81adb95", "cedd28d"]  # the last is 0.2.0
 RUN = "results/simulated"
 ISSUE = f"{RUN}/issued/2009-01-01_2010-01-01"
 ADVISORY = f"{RUN}/issued/aftershocks_2009-12-22T000000"
@@ -118,7 +118,8 @@ def test_a_model_that_is_not_fitted_again_forecasts_what_was_issued(enter, relea
     """If this fails for a model that you have changed, raise its number in `REVISIONS`."""
     enter(release)
     fitted_again = superseded(read_run(RUN).models)
-    model = load_model(load_study("study.yaml", catalog={"merge_duplicates": False}))
+    merging = "auto" if release == "cedd28d" else False  # as that release did
+    model = load_model(load_study("study.yaml", catalog={"merge_duplicates": merging}))
     kept = [
         name for name in read_json(f"{ISSUE}/forecast.json")["expected"] if name not in fitted_again
     ]
@@ -221,21 +222,35 @@ def test_daily_goes_on_and_scores_the_old_issue_as_it_was_stored(enter, release)
     assert series["evaluation"]["expected"] == pytest.approx(issued)
 
 
-def test_a_new_advisory_says_that_its_model_was_fitted_again(enter, capsys):
-    enter("81adb95")
+@pytest.mark.parametrize("source", ["study.yaml", "model.parquet", ISSUE, ADVISORY])
+def test_what_0_2_0_stored_is_fitted_again_as_a_new_run_would_be(enter, source):
+    enter("cedd28d")
+    before, stored = contents(), read_json(f"{RUN}/parameters.json")
+    model = load_model(source)
+    assert contents() == before and is_fitted_again(model.warnings)
+    assert (model.parameters, model.b_value) == (stored["parameters"], stored["b_value"])
+    assert_same_fits(model, eepas_core.fit(load_study("study.yaml", models=["ensemble"])))
+
+
+@pytest.mark.parametrize("release", ["81adb95", "cedd28d"])
+def test_a_new_advisory_says_that_its_model_was_fitted_again(enter, capsys, release):
+    enter(release)
     stored = {path.name: path.read_bytes() for path in Path(ADVISORY).iterdir()}
     assert is_fitted_again(as_json(capsys, "aftershocks", ADVISORY)["warnings"])
     (kept,) = Path(RUN).glob("issued/earlier/aftershocks_*/*")
     assert {path.name: path.read_bytes() for path in kept.iterdir()} == stored
 
 
-def test_reproduce_checks_what_it_can_and_names_the_release_for_the_rest(enter, capsys):
-    enter("81adb95")
+@pytest.mark.parametrize(("release", "named"), [("81adb95", "81adb95"), ("cedd28d", "0.2.0")])
+def test_reproduce_checks_what_it_can_and_names_the_release_for_the_rest(
+    enter, capsys, release, named
+):
+    enter(release)
     result = as_json(capsys, "reproduce", ISSUE)
     assert (result["status"], result["exit_code"]) == ("superseded", 1)
     assert {"etas", "ensemble"} <= set(result["superseded"]) and not result["not_remade"]
     assert all(result["models"][name]["largest_difference"] < 1e-6 for name in ("ppe", "eepas"))
-    assert "81adb95" in result["release"] and "81adb95" in result["stderr"]
+    assert named in result["release"] and named in result["stderr"]
 
 
 @pytest.mark.parametrize("release", ["64164b8", "a4d6b9e"])
