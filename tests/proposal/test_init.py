@@ -11,6 +11,7 @@ from simulated_catalogs import all_coarse, during, in_order, repeated, simulated
 
 import eepas_core
 from eepas_app.commands import main
+from eepas_app.proposal.place import choose_resolution
 from eepas_app.proposal.study import propose_study
 from eepas_catalog.reader import read_catalog
 from eepas_core.region.setup import build_regions
@@ -208,3 +209,11 @@ def test_examples_need_no_catalog_but_its_flags_do(tmp_path, capsys):
     assert eepas_core.load_study(tmp_path / "study.yaml")["catalog"]["simulate"]
     assert main(["init", str(tmp_path), "--region", "csep:italy"]) == 1
     assert "Add --catalog" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("region", "degrees"), [("globe", 0.1), ({"lon": [-10, 180], "lat": [10, 78]}, 1)]
+)
+def test_the_globe_and_a_continent_get_a_pixel(region, degrees):
+    regions, _ = build_regions(RegionSettings.model_validate({"testing": region}))
+    assert choose_resolution(regions.testing, m0=4.95)["forecast.cell_degrees"].value == degrees

@@ -122,9 +122,10 @@ class FittedStudy:
         """Warnings that the window is already over, and that a live catalog is old."""
         texts = live_catalog.age_warnings(self.downloaded) if self.downloaded else []
         if datetime.fromisoformat(window[1]) <= clock.now():
+            first, last = (end.replace("T", " ") + " UTC" * ("T" in end) for end in window)
             texts.append(
-                f"The window from {window[0]} to {window[1]} is already over, so this answer is "
-                "about the past."
+                f"The window from {first} to {last} is already over, so this answer is about the "
+                "past."
             )
         return texts
 
