@@ -25,7 +25,7 @@ from eepas_core.answers.places import circle_anywhere
 from eepas_core.answers.probability import query_for
 from eepas_core.models.completeness import rupture_length_km
 from eepas_core.periods import written
-from eepas_core.world.etas import WorldEtas
+from eepas_core.world.etas import FORESHOCK_DAYS, WorldEtas
 from eepas_core.world.fit import CONSTANTS, fit_world
 from eepas_core.world.listing import Listing
 from eepas_core.world.model import M_TARGET, WorldModel, places_of
@@ -79,6 +79,7 @@ def questions_of(events: pd.DataFrame) -> pd.DataFrame:
         lag, m = (near["time"] - shock["time"]) / pd.Timedelta(days=1), near["magnitude"]
         if np.any((lag > -60) & (lag < 0) & (m >= shock["magnitude"])):
             continue
+        foreshocks = min(lag.between(-FORESHOCK_DAYS, 0, inclusive="neither").sum(), 5)
         lowest = round(max(shock["magnitude"] - 2.55, M_TARGET), 2)
         for after, (wait, days) in AFTER.items():
             start = (shock["time"] + pd.Timedelta(days=wait)).ceil("min")
@@ -87,6 +88,7 @@ def questions_of(events: pd.DataFrame) -> pd.DataFrame:
                 observed = np.sum(near["time"].between(start, end) & (m >= lowest))
                 window = {"start": written(start), "end": written(end), "observed": observed}
                 asked = {"after": after, "radius_km": radius_km, "magnitude": lowest}
+                asked["foreshocks"] = foreshocks
                 rows.append(dict(shock) | asked | window)
     return pd.DataFrame(rows)
 
@@ -137,7 +139,10 @@ def main(scratch: Path) -> None:
         shares = own["expected"].sum() / own["observed"].sum(), own["is_inside"].mean()
         scores = f"{own['score'].mean():.4f}", f"{rise.mean():+.1f} ± {rise.sem():.1f}"
         rows.append([*key, *(f"{share:.1%}" for share in shares), *scores])
-    print(f"{len(questions)} questions about {len(usual)} mainshocks.\n")
+    print(f"{len(questions)} questions about {len(usual)} mainshocks.")
+    exponent = models[END_YEAR - 1].laws.large_shocks.foreshock_exponent
+    factors = (1 + questions.drop_duplicates("time")["foreshocks"]) ** exponent
+    print(f"Their mean factor for foreshocks is {factors.mean():.2f}.\n")
     headers = ["Variant", "Error", "Expected, of what came", "In range", "Score", "Rise, %"]
     print_table(rows, headers)
 

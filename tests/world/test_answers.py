@@ -66,6 +66,15 @@ def test_silence_counts_only_if_the_catalog_would_have_listed_aftershocks(alone)
     assert expected(typed()) == pytest.approx(alone, rel=1e-6)
 
 
+def test_foreshocks_that_nobody_could_list_are_not_taken_as_none():
+    def factor(model):
+        fitted = model._fitted.around(*PLACE, 100, after(0.01))
+        return fitted.forecasters.by_name["etas"].parents.sequences.local_factor[-1]
+
+    known_to_have_none = factor(world(mainshock(), elsewhere(-3, 0.01)))
+    assert factor(typed()) / known_to_have_none == pytest.approx(1.1, abs=0.02)
+
+
 def test_the_days_before_a_late_catalog_are_not_taken_as_quiet(alone):
     late = aftershocks(9, 3, 7)  # more than is usual in those days
     as_typed = expected(typed(late))
@@ -84,7 +93,8 @@ def test_small_events_count_where_they_are_complete(alone):
     weak, strong = (aftershocks(count, 1, 7, lowest=2.5) for count in (60, 1500))
     assert expected(world(mainshock(), weak)) < 0.5 * alone < expected(world(mainshock(), strong))
     # Another network's small events say nothing of this place.
-    sequence = mainshock(), aftershocks(30, 0.1, 7), elsewhere(-3, 8)
+    opening = events(-2.9, 45.0, 37.0, 4.6)  # so that either catalog covers the days before
+    sequence = opening, mainshock(), aftershocks(30, 0.1, 7), elsewhere(-3, 8)
     alaska = aftershocks(300, 0.1, 7, lowest=2.5, place=(-150, 61))
     assert expected(world(*sequence, alaska)) == pytest.approx(expected(world(*sequence)), 0.01)
 

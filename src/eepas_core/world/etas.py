@@ -39,6 +39,9 @@ from eepas_core.world.sphere import Disc
 
 _MOST_STOOD_FOR = 0.55  # units of magnitude under a catalog's cut
 FORESHOCK_DAYS, _FORESHOCK_MARGIN_KM, _MOST_FORESHOCKS = 3.0, 30.0, 5
+# The mean factor for foreshocks, from `benchmarks/world_constants.py`. It serves for a shock that
+# opens its catalog, since nothing is known of the days before.
+_UNKNOWN_FORESHOCKS, _SECOND = 1.1, 1 / 86_400
 _NEAR_KERNELS_KM = 600.0  # beyond the disc
 _BLUR_KM, _USUAL_DENSITY, _DENSITY_RANGE = 15.0, 5e-8, (0.05, 10.0)  # of the world's rate, per km²
 _DRAWS = 60_000  # of the map's depths
@@ -210,6 +213,7 @@ class WorldSequences(Sequences):
         past = self.past
         factor = past.smoothed.productivity[self.rows]
         factor *= (1 + past.foreshocks) ** self.law.foreshock_exponent
+        factor[self.shocks.t <= covered_from(past.smoothed.data) + _SECOND] *= _UNKNOWN_FORESHOCKS
         factor *= past.smoothed.relative_density[self.rows] ** self.law.density_exponent
         return super()._setting(p)[0], past.smoothed.at_events, factor
 

@@ -12,6 +12,7 @@ const earthquakes = Array.from(data.earthquakes.day, (_, i) => earthquakeAt(data
 const scene = { scale: null, picture: null, earthquakes: [], picked: undefined, listed: [] };
 const greatestZoom = Math.max((data.frame.north - data.frame.south) / rates.step / 6, 2);
 const view = new View($("map"), data.frame, greatestZoom, repaint);
+const MOST_EARLIER = 150; // earthquakes; more would hide the rates
 const painter = new Painter(view, rates, data);
 
 const chosen = () => ({ model: $("model").value, window: $("window").valueAsNumber, threshold: Number($("threshold").value) });
@@ -27,13 +28,14 @@ function repaint() {
 function earthquakesOf({ window, threshold }) {
   const { start, end } = data.windows[window];
   const since = String(start.slice(0, 4) - data.yearsBefore).padStart(4, "0") + start.slice(4);
-  return earthquakes
+  const sorted = earthquakes
     .filter(({ time, magnitude }) => time >= since && time < end && magnitude > data.thresholds[threshold] - 1e-6)
     .map((each) => {
       const isEarlier = each.time < start;
       return { ...each, isEarlier, radius: (isEarlier ? 0.6 : 1) * (4.5 + 3 * (each.magnitude - data.thresholds[0])) };
     })
     .sort((a, b) => b.isEarlier - a.isEarlier || b.magnitude - a.magnitude);
+  return sorted.filter((each, rank) => !each.isEarlier || rank < MOST_EARLIER);
 }
 
 /** One scale serves all models and windows, so that they compare. */
@@ -72,7 +74,7 @@ function writeCaptions(choice, isRatio) {
   $("quantity").textContent = [
     isRatio ? `Ratio to the long-term rate (${data.models[data.longTerm].label}).` : `Expected per ${data.pixelDegrees}° pixel.`,
     "Hatched: no forecast.",
-    `White: the window’s earthquakes. Grey: those of the ${data.yearsBefore} years before.`,
+    `White: the window’s earthquakes. Grey: the largest of the ${data.yearsBefore} years before.`,
   ].join(" ");
   $("window").setAttribute("aria-valuetext", span);
   $("map").setAttribute("aria-label", `${data.simulated ? "SIMULATED. " : ""}Map. ${$("shown").textContent}`);
