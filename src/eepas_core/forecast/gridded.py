@@ -112,9 +112,11 @@ def write_forecast(forecast: Forecast, path: str | Path, *, rounded: bool = Fals
             shares = dict(zip(_share_columns(bins.edges), bins.shares.T, strict=True))
     if rounded:
         rates = ((rates.view(np.int64) + (1 << 31)) >> 32 << 32).view(np.float64)
+    table = pa.table(coordinates | {"rate": rates} | shares)
+    never_null = pa.schema(column.with_nullable(False) for column in table.schema)  # is quicker
     write_table(
         path,
-        pa.table(coordinates | {"rate": rates} | shares),
+        pa.table(table.columns, schema=never_null),
         metadata,
         use_dictionary=list(coordinates),
         use_byte_stream_split=["rate", *shares],
