@@ -11,8 +11,9 @@ from eepas_core.forecast.forecasters import Fits, Forecasters
 from eepas_core.models.base.events import Learning
 from eepas_core.models.base.from_study import learning_set_of
 from eepas_core.models.eepas.likelihood import Likelihood
+from eepas_core.models.eepas.records import Uncertainty
 from eepas_core.models.eepas.stages import likelihood_of, priors_of
-from eepas_core.models.eepas.uncertainty import Uncertainty, profile_fit
+from eepas_core.models.eepas.uncertainty import profile_fit
 from eepas_core.pipeline.fitting import StudyFit, fit_models
 from eepas_core.pipeline.forecasting import forecasters_of
 from eepas_core.pipeline.studies import resolve

@@ -6,7 +6,7 @@ import pytest
 from eepas_app.figures.counts import band_on_grid
 from eepas_app.figures.mainshocks import cumulative_anomaly, events_of
 from eepas_app.figures.scaling import prediction_half_width
-from eepas_core.models.eepas.band import Band
+from eepas_core.models.eepas.records import Band
 
 
 def test_the_prediction_band_of_five_points_covers_a_new_one_95_times_in_100():

@@ -1,6 +1,6 @@
 from eepas_app.workflow.inputs import read_learning_set
 from eepas_app.workflow.job import running
-from eepas_core.models.eepas.aftershocks import AftershockParameters
+from eepas_core.models.eepas.parameters import AftershockParameters
 from eepas_core.models.eepas.weights import fit_aftershocks
 from eepas_core.models.ppe.fit import PpeFit
 from eepas_core.records import typed

@@ -3,8 +3,7 @@ from eepas_app.workflow.job import running
 from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.models.eepas.band import count_band
 from eepas_core.models.eepas.rates import eepas_of
-from eepas_core.models.eepas.records import EepasFit
-from eepas_core.models.eepas.uncertainty import Uncertainty
+from eepas_core.models.eepas.records import EepasFit, Uncertainty
 from eepas_core.models.ppe.fit import PpeFit
 from eepas_core.models.ppe.rates import Ppe
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from eepas_app.provenance import Provenance
 from eepas_app.report.fits import AnyFit
-from eepas_app.report.outlook import Outlook
+from eepas_app.report.outlook_record import Outlook
 from eepas_app.report.page import write_report
 from eepas_app.report.results import Results, Setup
 from eepas_app.workflow.job import running
@@ -12,10 +12,13 @@ from eepas_core.catalog.statistics.b_value import BValue
 from eepas_core.evaluation.records import Evaluation, Horizons, Refits, Validation
 from eepas_core.evaluation.rivals.records import Rivals
 from eepas_core.models.base.interface import by_window
-from eepas_core.models.eepas.band import CountBand
-from eepas_core.models.eepas.records import EepasFit, StageFit
-from eepas_core.models.eepas.uncertainty import Uncertainty
-from eepas_core.models.eepas.weights import AftershockFit
+from eepas_core.models.eepas.records import (
+    AftershockFit,
+    CountBand,
+    EepasFit,
+    StageFit,
+    Uncertainty,
+)
 from eepas_core.psi.records import PsiScaling
 from eepas_core.region.regions import Regions
 

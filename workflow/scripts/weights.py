@@ -1,6 +1,7 @@
 from eepas_app.workflow.inputs import read_learning_set
 from eepas_app.workflow.job import running
-from eepas_core.models.eepas.weights import AftershockFit, weigh
+from eepas_core.models.eepas.records import AftershockFit
+from eepas_core.models.eepas.weights import weigh
 from eepas_core.models.ppe.fit import PpeFit
 
 with running(snakemake) as job:

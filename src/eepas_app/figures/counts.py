@@ -9,7 +9,7 @@ from matplotlib.dates import AutoDateLocator, num2date
 from eepas_app.figures.charts import Columns, Plot, chart, line_of, look_of, numbers
 from eepas_core.arrays import Floats
 from eepas_core.evaluation.records import Evaluation, WindowCount
-from eepas_core.models.eepas.band import Band, CountBand
+from eepas_core.models.eepas.records import Band, CountBand
 from eepas_core.periods import written
 from eepas_core.plots.style import INK, PALE, TEXT, Style, add_legend, label_of, log_ticks
 from eepas_core.psi.years import decimal_years

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from eepas_app.figures.charts import BLUE, ORANGE, Plot, add_chart, chart, numbers
-from eepas_core.models.eepas.records import EepasFit, SharesSeen
-from eepas_core.models.eepas.uncertainty import TradeOff
+from eepas_core.models.eepas.records import EepasFit, SharesSeen, TradeOff
 from eepas_core.plots.style import (
     GREY,
     INK,

@@ -73,12 +73,6 @@ def _by_threshold(eepas: Eepas, query: Query) -> Record:
     }
 
 
-def components_of(model: str, by_component: pd.DataFrame) -> dict[str, Floats]:
-    """A model's rate in each pixel, by component. Empty if its rate is not split."""
-    own = (column for column in by_component if column.startswith(f"{model}."))
-    return {column.removeprefix(f"{model}."): by_component[column].to_numpy() for column in own}
-
-
 def strongest_kernels(
     influence: Influence,
     pixels: Cells,

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-from eepas_app.report.influences import components_of, eepas_precursors, strongest_kernels
+from eepas_app.report.influences import eepas_precursors, strongest_kernels
+from eepas_app.report.outlook_record import Outlook, components_of
 from eepas_core.forecast.forecasters import Forecasters
 from eepas_core.forecast.gridded import Forecast
 from eepas_core.forecast.store import read_windows
@@ -12,16 +13,6 @@ from eepas_core.models.base.counts import Poisson
 from eepas_core.models.base.query import Query
 from eepas_core.models.eepas.rates import Eepas
 from eepas_core.models.spatial.cells import pixel_cells
-from eepas_core.records import Real, Result
-
-
-class Outlook(Result):
-    """For the whole grid, by model."""
-
-    start: str
-    end: str
-    expected: dict[str, Real]
-    probability: dict[str, Real]  # of at least one
 
 
 def look_ahead(

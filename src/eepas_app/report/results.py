@@ -7,7 +7,7 @@ import pandas as pd
 
 from eepas_app.provenance import Provenance
 from eepas_app.report.fits import AnyFit
-from eepas_app.report.outlook import Outlook
+from eepas_app.report.outlook_record import Outlook
 from eepas_core.artefacts import Record, read_arrow
 from eepas_core.catalog.health.findings import Health
 from eepas_core.catalog.record import CatalogRecord
@@ -22,11 +22,14 @@ from eepas_core.evaluation.records import (
 )
 from eepas_core.evaluation.rivals.records import Rivals
 from eepas_core.models.base.halos import without_halos
-from eepas_core.models.eepas.band import CountBand
-from eepas_core.models.eepas.records import EepasFit, StageFit
+from eepas_core.models.eepas.records import (
+    AftershockFit,
+    CountBand,
+    EepasFit,
+    StageFit,
+    Uncertainty,
+)
 from eepas_core.models.eepas.settings import EepasSettings, WeightSettings
-from eepas_core.models.eepas.uncertainty import Uncertainty
-from eepas_core.models.eepas.weights import AftershockFit
 from eepas_core.models.registry import chosen, leading, left_out
 from eepas_core.psi.records import PsiScaling
 from eepas_core.psi.settings import PsiSettings

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from eepas_app.report.influences import components_of
 from eepas_app.report.maps import Maps
+from eepas_app.report.outlook_record import components_of
 from eepas_app.report.packing import SMALLEST_RATE, packed, packed_earthquakes
 from eepas_app.report.results import Results
 from eepas_core.arrays import Floats

@@ -20,9 +20,8 @@ from eepas_core.models.base.events import TOLERANCE, Learning, Thresholds
 from eepas_core.models.base.forecaster import Forecaster
 from eepas_core.models.base.query import Query
 from eepas_core.models.eepas import weights
-from eepas_core.models.eepas.aftershocks import AftershockParameters
 from eepas_core.models.eepas.likelihood import Likelihood
-from eepas_core.models.eepas.parameters import EepasParameters, Variant
+from eepas_core.models.eepas.parameters import AftershockParameters, EepasParameters, Variant
 from eepas_core.models.eepas.settings import EepasSettings
 from eepas_core.models.ppe.equations import PpeParameters
 from eepas_core.models.ppe.fit import score_ppe

@@ -12,6 +12,7 @@ import numpy as np
 from eepas_core.arrays import Floats, Integers
 from eepas_core.kernels.blocks import BLOCK, RUN, Blocks, Points, Ranges, distance2_to_block, gap
 from eepas_core.kernels.jit import inline, kernel
+from eepas_core.kernels.scaling import Scaling
 from eepas_core.kernels.special import (
     LN10,
     LOG_ZERO,
@@ -41,20 +42,6 @@ class Moments(NamedTuple):
 MOMENTS = len(Moments._fields)
 TOTAL, BY_A_T, BY_SIGMA_T, BY_WIDTH = range(4)  # the rows of `group_sums`
 START, END = MASS, SLOPE = 0, 1  # the rows of a table of periods, and of one of masses
-
-
-class Scaling(NamedTuple):
-    """The Ψ scaling relations, and β = b ln 10."""
-
-    a_M: float
-    b_M: float
-    sigma_M: float
-    a_T: float
-    b_T: float
-    sigma_T: float
-    b_A: float
-    sigma_A: float
-    beta: float
 
 
 @inline

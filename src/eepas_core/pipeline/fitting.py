@@ -12,9 +12,8 @@ from eepas_core.models.base.from_study import learning_set_of
 from eepas_core.models.base.interface import Fit
 from eepas_core.models.base.target_rates import TargetRates
 from eepas_core.models.custom.fit import fit_custom
-from eepas_core.models.eepas.aftershocks import AftershockParameters
 from eepas_core.models.eepas.outcome import conclude
-from eepas_core.models.eepas.parameters import Variant
+from eepas_core.models.eepas.parameters import AftershockParameters, Variant
 from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings
 from eepas_core.models.eepas.stages import first_start, fit_stages, likelihood_of
 from eepas_core.models.eepas.weights import fit_aftershocks, weigh

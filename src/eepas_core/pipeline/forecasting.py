@@ -17,8 +17,7 @@ from eepas_core.models.custom.code import ModelCode
 from eepas_core.models.custom.discovery import installed_model
 from eepas_core.models.custom.inputs import ModelInputs
 from eepas_core.models.custom.rates import CustomForecaster
-from eepas_core.models.eepas.aftershocks import AftershockParameters
-from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.models.eepas.parameters import AftershockParameters, EepasParameters
 from eepas_core.models.eepas.rates import eepas_of
 from eepas_core.models.eepas.weights import weigh
 from eepas_core.models.ensemble.rates import Ensemble

@@ -1,7 +1,5 @@
 """The aftershock model λ′ = ν λ₀ + κ Σᵢ λ′ᵢ, and the weights w = ν λ₀/λ′ that it gives."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from eepas_core.arrays import Floats
@@ -10,17 +8,12 @@ from eepas_core.kernels.aftershocks import TIE, aftershock_sums
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import Events, Learning, Thresholds
 from eepas_core.models.completeness import Completeness
+from eepas_core.models.eepas.parameters import AftershockParameters
 from eepas_core.models.eepas.settings import AftershockLaws
 from eepas_core.models.ppe import equations as ppe
 from eepas_core.models.spatial.region_mass import RegionMass
 
 _NEGLIGIBLE = 1e-15  # of λ₀, for each parent
-
-
-@dataclass(frozen=True)
-class AftershockParameters:
-    nu: float
-    kappa: float
 
 
 def rate_parts(

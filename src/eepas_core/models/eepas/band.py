@@ -10,26 +10,12 @@ from eepas_core.arrays import Floats
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.query import Query, batches
 from eepas_core.models.eepas.rates import Eepas
-from eepas_core.models.eepas.uncertainty import Uncertainty
+from eepas_core.models.eepas.records import Band, CountBand, Uncertainty
 from eepas_core.periods import Window
 from eepas_core.progress import tracked
-from eepas_core.records import Real, Result
 from eepas_core.region.grid import magnitude_edges
 
 _MANY, _DAYS = 100_000, 10
-
-
-class Band(Result):
-    expected: list[Real]
-    low: list[Real]
-    high: list[Real]
-
-
-class CountBand(Result):
-    level: float
-    start: list[str]
-    per_window: Band
-    cumulative: Band
 
 
 def count_band(

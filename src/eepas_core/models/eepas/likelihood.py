@@ -9,6 +9,7 @@ from eepas_core.arrays import Floats
 from eepas_core.fitting.problem import Score
 from eepas_core.kernels import blocks
 from eepas_core.kernels import eepas as kernels
+from eepas_core.kernels.scaling import Scaling
 from eepas_core.kernels.special import LN10, LOG_ZERO, SQRT_2PI
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.events import Events, Learning, spans_between
@@ -134,7 +135,7 @@ class Likelihood:
     def _target_rates(
         self,
         p: EepasParameters,
-        scalings: list[kernels.Scaling],
+        scalings: list[Scaling],
         within_catalog: Share | None,
         unrecorded: Share | None,
     ) -> Floats:
@@ -172,7 +173,7 @@ class Likelihood:
     def _expected(
         self,
         p: EepasParameters,
-        scalings: list[kernels.Scaling],
+        scalings: list[Scaling],
         within_catalog: Share | None,
         unrecorded: Share | None,
     ) -> Floats:

@@ -5,18 +5,27 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy  # loads `special` on first use, so a job that does not need it is spared it
 
 from eepas_core.arrays import Floats
-from eepas_core.kernels.eepas import Scaling
-from eepas_core.models.base.events import Thresholds
+from eepas_core.kernels.scaling import Scaling
 from eepas_core.models.eepas.settings import Extensions
 from eepas_core.periods import DAYS_PER_YEAR
 from eepas_core.study.values import NAMES
 
+if TYPE_CHECKING:
+    from eepas_core.models.base.events import Thresholds
+
 _HYBRID_SHIFTS = (-0.5, 0.0, 0.5)
+
+
+@dataclass(frozen=True)
+class AftershockParameters:
+    nu: float
+    kappa: float
 
 
 @dataclass(frozen=True)
@@ -74,12 +83,12 @@ class Variant:
         ]
 
 
-def delta_z(m: Floats, p: EepasParameters, thresholds: Thresholds) -> Floats:
+def delta_z(m: Floats, p: EepasParameters, thresholds: "Thresholds") -> Floats:
     """The z of Δ(m) = Φ(z): the share of m's precursor rate that comes from mᵢ ≥ m0."""
     return (m - p.a_M - p.b_M * thresholds.m0) / p.sigma_M - p.sigma_M * thresholds.beta
 
 
-def log_delta(m: Floats, p: EepasParameters, thresholds: Thresholds) -> Floats:
+def log_delta(m: Floats, p: EepasParameters, thresholds: "Thresholds") -> Floats:
     """ln Δ(m). Δ itself underflows inside ordinary bounds."""
     return scipy.special.log_ndtr(delta_z(m, p, thresholds))
 

@@ -14,6 +14,7 @@ import pandas as pd
 from eepas_core.arrays import Floats
 from eepas_core.kernels import eepas as kernels
 from eepas_core.kernels.cells import Cells, precursor_cell_sums
+from eepas_core.kernels.scaling import Scaling
 from eepas_core.kernels.special import gauss_legendre
 from eepas_core.kernels.threads import in_parallel
 from eepas_core.models.base.dataset import Dataset
@@ -50,17 +51,17 @@ class PrecursorTerm:
     completeness: Completeness = field(default_factory=Completeness, kw_only=True)
 
     @cached_property
-    def scalings(self) -> list[kernels.Scaling]:
+    def scalings(self) -> list[Scaling]:
         return self.variant.scalings(self.parameters, self.thresholds.beta)
 
-    def log_widths(self, scaling: kernels.Scaling) -> Floats:
+    def log_widths(self, scaling: Scaling) -> Floats:
         return kernels.log_widths(self.events.magnitude_groups.magnitudes, scaling)
 
     def region_mass(self, outline: Floats) -> RegionMass:
         precursors = self.events.by_magnitude
         return RegionMass(precursors.x, precursors.y, self.events.magnitude_groups.first, outline)
 
-    def time_shares(self, windows: Floats, scaling: kernels.Scaling) -> Floats:
+    def time_shares(self, windows: Floats, scaling: Scaling) -> Floats:
         """wᵢ ∫ fᵢ dt, as [precursor, window]."""
         shares = self.unweighted(
             self.events.by_magnitude.t, self.events.by_magnitude.m, windows, scaling
@@ -68,7 +69,7 @@ class PrecursorTerm:
         shares *= self.weights[self.events.magnitude_groups.order, None]
         return shares
 
-    def unweighted(self, t: Floats, m: Floats, windows: Floats, scaling: kernels.Scaling) -> Floats:
+    def unweighted(self, t: Floats, m: Floats, windows: Floats, scaling: Scaling) -> Floats:
         shares = np.empty((len(t), windows.shape[1]))
         in_parallel(
             kernels.time_shares,
@@ -135,7 +136,7 @@ class PrecursorTerm:
         self,
         out: Floats,
         cells: Cells,
-        scaling: kernels.Scaling,
+        scaling: Scaling,
         time: Floats,
         magnitude: Floats,
         rough: bool = False,

@@ -1,10 +1,16 @@
-"""What the EEPAS fit records."""
+"""What the EEPAS fit records. They can be read without loading any kernel."""
 
 from eepas_core.fitting.optimizers import Optimum
 from eepas_core.fitting.problem import Bounds
-from eepas_core.models.base.interface import Fit
-from eepas_core.models.eepas.parameters import EepasParameters
+from eepas_core.fitting.profiles import Interval
+from eepas_core.models.base.interface import Fit, LinearFit
+from eepas_core.models.eepas.parameters import AftershockParameters, EepasParameters
 from eepas_core.records import Real, Result
+
+
+class AftershockFit(LinearFit):
+    parameters: AftershockParameters
+    targets_from: float
 
 
 class Start(Fit):
@@ -65,3 +71,35 @@ class EepasFit(StageFit):
     fitted: list[str]
     stages: int
     completeness: SharesSeen
+
+
+class TradeOff(Result):
+    """ln L over a_T and σ_A, less its value at the fit, with the other parameters held."""
+
+    a_T: list[float]
+    sigma_A: list[float]
+    log_likelihood_change: list[list[Real]]
+
+
+class Uncertainty(Result):
+    method: str
+    level: float
+    design_effect: float
+    independent_targets: float
+    intervals: dict[str, Interval]
+    extreme_fits: list[EepasParameters]
+    trade_off: TradeOff
+    warnings: list[str]
+
+
+class Band(Result):
+    expected: list[Real]
+    low: list[Real]
+    high: list[Real]
+
+
+class CountBand(Result):
+    level: float
+    start: list[str]
+    per_window: Band
+    cumulative: Band

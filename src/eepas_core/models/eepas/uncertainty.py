@@ -10,37 +10,17 @@ from statistics import NormalDist
 import numpy as np
 
 from eepas_core.fitting.problem import Problem
-from eepas_core.fitting.profiles import Interval, profile
+from eepas_core.fitting.profiles import profile
 from eepas_core.models.declustering import design_effect
 from eepas_core.models.eepas.likelihood import Likelihood
 from eepas_core.models.eepas.parameters import EepasParameters
 from eepas_core.models.eepas.priors import Priors
-from eepas_core.models.eepas.records import EepasFit
+from eepas_core.models.eepas.records import EepasFit, TradeOff, Uncertainty
 from eepas_core.progress import tracked
-from eepas_core.records import Real, Result
 
 _SHARP_PEAK = 150  # targets, from which a small map of the trade-off holds all of its peak
 _FAR_BELOW = 30  # in ln L: such an optimum cannot bear on an interval
 _BETTER_FIT = 0.1  # in ln L
-
-
-class TradeOff(Result):
-    """ln L over a_T and σ_A, less its value at the fit, with the other parameters held."""
-
-    a_T: list[float]
-    sigma_A: list[float]
-    log_likelihood_change: list[list[Real]]
-
-
-class Uncertainty(Result):
-    method: str
-    level: float
-    design_effect: float
-    independent_targets: float
-    intervals: dict[str, Interval]
-    extreme_fits: list[EepasParameters]
-    trade_off: TradeOff
-    warnings: list[str]
 
 
 def profile_fit(

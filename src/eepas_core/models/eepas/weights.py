@@ -8,20 +8,15 @@ from eepas_core.fitting import mixture
 from eepas_core.models.base.dataset import Dataset
 from eepas_core.models.base.events import TOLERANCE, Events, Learning, Thresholds
 from eepas_core.models.base.halos import original_rows
-from eepas_core.models.base.interface import LinearFit
 from eepas_core.models.completeness import Completeness
 from eepas_core.models.eepas import aftershocks
-from eepas_core.models.eepas.aftershocks import AftershockParameters
+from eepas_core.models.eepas.parameters import AftershockParameters
+from eepas_core.models.eepas.records import AftershockFit
 from eepas_core.models.eepas.settings import AftershockSettings, EepasSettings, WeightSettings
 from eepas_core.models.ppe.equations import PpeParameters, expected_parts
 from eepas_core.study.study import Study
 
 _SMALLEST_NU = 1e-9  # at 0, every weight would be 0
-
-
-class AftershockFit(LinearFit):
-    parameters: AftershockParameters
-    targets_from: float
 
 
 def fit_aftershocks(

@@ -53,9 +53,13 @@ class ParentKernels:
         """A silence after the catalog's last event is no evidence that a sequence is weak."""
         data = self.data
         seen, reported = data.seen_until(start), max(data.events.t[-1] + 1e-8, data.settled_until)
-        if self.gaps and seen > reported and self.sequences.rests_on_silence(reported, seen):
+        if self.gaps and seen > reported and self._rests_on_silence(reported, seen):
             return reported
         return seen
+
+    @cached_property
+    def _rests_on_silence(self) -> Callable[[float, float], bool]:
+        return cache(self.sequences.rests_on_silence)
 
     @cached_property
     def unlisted(self) -> Unlisted:

@@ -75,7 +75,7 @@ class Places:
         return csr_array((values.ravel(), columns, firsts), (len(values), len(self)))
 
     def _key(self, x: Floats, y: Floats) -> Integers:
-        return (x // self.side_km * _ROW + y // self.side_km).astype(np.int64)
+        return (np.floor(x / self.side_km) * _ROW + np.floor(y / self.side_km)).astype(np.int64)
 
     @cached_property
     def _keys(self) -> Integers:
