@@ -31,10 +31,13 @@ docs: $(INSTALLED)
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/growth.py
 	$(BIN)/python benchmarks/etas.py
 	$(BIN)/python benchmarks/daily_scores.py
 	$(BIN)/python benchmarks/daily_issue.py
 	$(BIN)/python benchmarks/advisories.py
+	$(BIN)/python benchmarks/world_advisories.py
+	$(BIN)/python benchmarks/shaking_speed.py
 	$(BIN)/python benchmarks/many_targets.py simulated
 	$(BIN)/python benchmarks/many_targets.py italy
 
