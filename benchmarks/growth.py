@@ -40,7 +40,12 @@ if __name__ == "__main__":
         measured(50)  # loads the kernels
         small, large = measured(fewer), measured(10 * fewer)
     rows = [
-        [key, f"{small[key]:,.0f}", f"{large[key]:,.0f}", f"{large[key] / small[key]:.1f}"]
+        [
+            key,
+            f"{round(small[key], 1):,}",
+            f"{round(large[key], 1):,}",
+            f"{large[key] / small[key]:.1f}",
+        ]
         for key in small
     ]
     print_table(rows, ["Simulated", "Smaller", "Larger", "Ratio"])

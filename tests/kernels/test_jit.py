@@ -1,5 +1,6 @@
 """The cache of compiled kernels is never stale, and is done without if it cannot be written."""
 
+import ast
 import shutil
 import sys
 from pathlib import Path
@@ -46,3 +47,21 @@ def test_nothing_is_written_if_the_cache_folder_cannot_be_made(result_and_hits, 
     (tmp_path / "cache").touch()
     assert result_and_hits(factor=2) == ["6", "0"]
     assert not list(tmp_path.rglob("*.nb[ic]"))
+
+
+def test_no_kernel_calls_another_so_that_a_first_run_rounds_as_later_ones_do():
+    functions = [
+        node
+        for file in Path(jit.__file__).parent.glob("*.py")
+        for node in ast.parse(file.read_text("utf-8")).body
+        if isinstance(node, ast.FunctionDef) and node.decorator_list
+    ]
+    kernels = {each.name for each in functions if ast.unparse(each.decorator_list[0]) == "kernel"}
+    called = {
+        ast.unparse(node.func)
+        for each in functions
+        for node in ast.walk(each)
+        if isinstance(node, ast.Call)
+    }
+    assert "add_sums" in kernels and "block_masses" in called
+    assert not kernels & called

@@ -105,7 +105,7 @@ def _polygon_masses(near: Floats, count: int, edges: Floats, first: int, last: i
         real[n] = angle(real[n], imaginary[n]) / math.pi
 
 
-@kernel
+@inline
 def block_masses(room: Workspace, count: int, cells: Cells, c: int, out: Floats) -> None:
     """∬ f dA over cell c, for each of the block's first sources. A cell of side 0 is a point.
 

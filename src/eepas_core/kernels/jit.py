@@ -45,6 +45,8 @@ def _compiler(*, stored: bool, **options: Any) -> Callable[[Callable[..., Any]],
     return compile_lazily
 
 
+# No kernel calls another. It would get the callee's own machine code just after compiling, and a
+# copy from the cache later, and the two may round differently.
 kernel = _compiler(stored=True, fastmath=_REORDERING)
 helper = _compiler(stored=False, fastmath=_REORDERING)
 inline = _compiler(stored=False, fastmath=_REORDERING, forceinline=True)

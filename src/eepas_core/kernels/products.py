@@ -3,13 +3,13 @@
 import numpy as np
 
 from eepas_core.arrays import Floats, Integers
-from eepas_core.kernels.jit import kernel
+from eepas_core.kernels.jit import inline
 
 COLUMNS = 256  # of a block
 ROW = COLUMNS + 8  # rows that lay a power of two apart would crowd each other out of the cache
 
 
-@kernel
+@inline
 def add_products(left: Floats, right: Floats, count: int, rows: Integers, out: Floats) -> None:
     """`out[rows] += left @ right.T` over the first `count` columns, for up to four rows.
 

@@ -60,6 +60,13 @@ def add_sums(
     kernels: Kernels, strength: Floats, own: Integers, cells: Cells, chosen: Integers, out: Floats
 ) -> None:
     """Add Σᵢ strength[i, w] ∬ fᵢ dA over those sources to `out[cell, w]`, for the chosen cells."""
+    _add_sums(kernels, strength, own, cells, chosen, out)
+
+
+@inline
+def _add_sums(
+    kernels: Kernels, strength: Floats, own: Integers, cells: Cells, chosen: Integers, out: Floats
+) -> None:
     room, windows = workspace(), strength.shape[1]
     masses, by_window = np.empty((4, ROW)), np.empty((windows, ROW))
     for first in range(0, len(own), COLUMNS):
@@ -164,5 +171,5 @@ def correct_near_boxes(
             count += dot(east, north, east, north, shape) < boxes.reach**2
         near, members = within[:count], boxes.members[boxes.first[box] : boxes.first[box + 1]]
         if count and len(members):
-            add_sums(kernels, strength, members, cells, near, out)
-            add_sums(nodes, less_at_nodes, np.arange(first, last + 1), cells, near, out)
+            _add_sums(kernels, strength, members, cells, near, out)
+            _add_sums(nodes, less_at_nodes, np.arange(first, last + 1), cells, near, out)
