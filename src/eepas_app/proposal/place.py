@@ -80,8 +80,7 @@ def choose_resolution(testing: Region, m0: float) -> Choices:
     """The pixel, and in a small region the narrowest kernel of the smoothed map."""
     area = testing.in_degrees.area
     if area > _MOST_PIXELS * _PIXEL_SIZES[-1] ** 2:
-        reason = "as in CSEP's global tests; 0.5 is several times quicker"
-        return {"forecast.cell_degrees": Choice(_USUAL_PIXEL, reason)}
+        return {"forecast.cell_degrees": Choice(_USUAL_PIXEL, "as in CSEP's global experiments")}
     fine_enough = [size for size in _PIXEL_SIZES if area / size**2 >= _FEWEST_PIXELS]
     finest = min(_USUAL_PIXEL, max(fine_enough, default=_PIXEL_SIZES[0]))
     size = next(one for one in _PIXEL_SIZES if one >= finest and area / one**2 <= _MOST_PIXELS)

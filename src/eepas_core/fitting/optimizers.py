@@ -105,7 +105,8 @@ def multistart(problem: Problem, starts: list[Floats], budget: int) -> list[Opti
     """L-BFGS-B from each start.
 
     With very many observations, the searches run on a sample of them. Each distinct optimum that
-    they reach is then followed on all of them, and refined if it stays distinct.
+    they reach is then improved on all of them by Newton's method. Those that still differ are
+    refined by L-BFGS-B.
     """
     stride = problem.likelihood.observations // _SAMPLE_SIZE
     if stride < 2:

@@ -74,7 +74,7 @@ function writeCaptions(choice, isRatio) {
   $("quantity").textContent = [
     isRatio ? `Ratio to the long-term rate (${data.models[data.longTerm].label}).` : `Expected per ${data.pixelDegrees}° pixel.`,
     "Hatched: no forecast.",
-    `White: the window’s earthquakes. Grey: the largest of the ${data.yearsBefore} years before.`,
+    `White: the window’s earthquakes. Grey: the largest earthquakes in the ${data.yearsBefore} years before.`,
   ].join(" ");
   $("window").setAttribute("aria-valuetext", span);
   $("map").setAttribute("aria-label", `${data.simulated ? "SIMULATED. " : ""}Map. ${$("shown").textContent}`);

@@ -70,7 +70,7 @@ class Evidence:
 
     @cached_property
     def _all(self) -> tuple[FadedSums, FadedSums]:
-        """Of the events, and of the rates that they found."""
+        """Sums of the events, and of the rate in each one's place just before it."""
         t, table = self.parents.data.events.t, self.places.holding(self.stands_for)
         found = self.places.rates_before(self.stands_for, _BURST * MEMORIES)
         return FadedSums(t, table, 1 / MEMORIES), FadedSums(t, table, 1 / MEMORIES, found)

@@ -86,8 +86,8 @@ class Places:
 class FadedSums:
     """Σᵢ table[i, place] e^(−rate (time − tᵢ)) over tᵢ < time, as [place, rate].
 
-    Each sum builds on an earlier one. The first of a call builds on that after a whole number of
-    blocks of events, so it does not depend on what was asked before.
+    Each sum builds on the one before. The sums after every `_BLOCK` events are kept, and a call
+    starts from the latest of those, so its result does not depend on earlier calls.
     """
 
     t: Floats
